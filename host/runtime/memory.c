@@ -1,0 +1,100 @@
+/* Spans: device memory, or host memory under the reference. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "runtime/driver.h"
+
+static const size_t huge_page = 2 * TW_MIB;
+
+static tw_status check_size(const tw_context *context, size_t bytes) {
+  if (bytes <= context->info.largest_buffer_bytes) return TW_OK;
+  return tw_fail(TW_ERROR_MEMORY, "%zu bytes do not fit the device's largest buffer, of %zu", bytes,
+                 (size_t)context->info.largest_buffer_bytes);
+}
+
+static tw_status create(tw_context *context, void *host, size_t bytes, cl_mem_flags flags,
+                        tw_span *span) {
+  cl_int result;
+  *span = (tw_span){clCreateBuffer(context->handle, flags, bytes, host, &result), 0};
+  return tw_opencl_status(result, "creating a buffer");
+}
+
+tw_status tw_memory_wrap(tw_context *context, void *memory, size_t bytes, cl_mem_flags access,
+                         tw_span *span) {
+  TW_TRY(check_size(context, bytes));
+  return create(context, memory, bytes, access | CL_MEM_USE_HOST_PTR, span);
+}
+
+static void CL_CALLBACK free_pages(cl_mem memory, void *pages) {
+  (void)memory;
+  free(pages);
+}
+
+/* Column passes touch a page a row, so on a CPU they live or die by the TLB. */
+static tw_status create_in_huge_pages(tw_context *context, size_t bytes, tw_span *span) {
+  bytes = tw_min(tw_round_up(bytes, huge_page), context->info.largest_buffer_bytes);
+  void *pages = aligned_alloc(huge_page, tw_round_up(bytes, huge_page));
+  if (!pages) return tw_out_of_memory(bytes);
+#ifdef MADV_HUGEPAGE
+  madvise(pages, bytes, MADV_HUGEPAGE);
+#endif
+  tw_status status = tw_memory_wrap(context, pages, bytes, CL_MEM_READ_WRITE, span);
+  if (status == TW_OK)
+    status = tw_opencl_status(clSetMemObjectDestructorCallback(span->memory, free_pages, pages),
+                              "creating a buffer");
+  if (status != TW_OK) {
+    tw_memory_release(context, *span);
+    *span = (tw_span){0};
+    free(pages);
+  }
+  return status;
+}
+
+tw_status tw_memory_create(tw_context *context, size_t bytes, tw_span *span) {
+  *span = (tw_span){0};
+  bytes = tw_max(bytes, 1); /* OpenCL has no empty buffers */
+  TW_TRY(check_size(context, bytes));
+  if (!context->queue) {
+    span->memory = malloc(bytes);
+    return span->memory ? TW_OK : tw_out_of_memory(bytes);
+  }
+  if (context->info.shares_memory && bytes >= huge_page)
+    return create_in_huge_pages(context, bytes, span);
+  return create(context, NULL, bytes, CL_MEM_READ_WRITE, span);
+}
+
+void tw_memory_release(tw_context *context, tw_span span) {
+  if (!context->queue)
+    free(span.memory);
+  else if (span.memory && !tw_forked())
+    clReleaseMemObject(span.memory);
+}
+
+tw_status tw_memory_write(tw_context *context, tw_span target, const void *source, size_t bytes) {
+  if (!bytes) return TW_OK;
+  if (!context->queue) return tw_memory_copy(context, (tw_span){(void *)source, 0}, target, bytes);
+  return tw_opencl_status(clEnqueueWriteBuffer(context->queue, target.memory, CL_TRUE,
+                                               target.offset, bytes, source, 0, NULL, NULL),
+                          "writing to the device");
+}
+
+tw_status tw_memory_read(tw_context *context, tw_span source, void *target, size_t bytes) {
+  if (!bytes) return TW_OK;
+  if (!context->queue) return tw_memory_copy(context, source, (tw_span){target, 0}, bytes);
+  return tw_wait_status(context,
+                        clEnqueueReadBuffer(context->queue, source.memory, CL_TRUE, source.offset,
+                                            bytes, target, 0, NULL, NULL),
+                        "reading from the device");
+}
+
+tw_status tw_memory_copy(tw_context *context, tw_span source, tw_span target, size_t bytes) {
+  if (!bytes || (source.memory == target.memory && source.offset == target.offset)) return TW_OK;
+  if (!context->queue) {
+    memmove(tw_span_host(target), tw_span_host(source), bytes);
+    return TW_OK;
+  }
+  return tw_opencl_status(clEnqueueCopyBuffer(context->queue, source.memory, target.memory,
+                                              source.offset, target.offset, bytes, 0, NULL, NULL),
+                          "copying on the device");
+}

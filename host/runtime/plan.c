@@ -1,0 +1,212 @@
+#include "runtime/plan.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { HOST_MEMORY, DEVICE_MEMORY, CHILD_PLAN } resource_kind;
+
+struct tw_resource {
+  tw_resource *next;
+  resource_kind kind;
+  void *handle;
+};
+
+static void dispose(tw_plan *plan, resource_kind kind, void *handle) {
+  if (kind == HOST_MEMORY) free(handle);
+  if (kind == DEVICE_MEMORY) tw_memory_release(plan->context, (tw_span){handle, 0});
+  if (kind == CHILD_PLAN) tw_plan_destroy(handle);
+}
+
+static void *own(tw_plan *plan, resource_kind kind, void *handle) {
+  tw_resource *resource = malloc(sizeof *resource);
+  if (!resource) {
+    dispose(plan, kind, handle);
+    tw_plan_note(plan, tw_out_of_memory(sizeof *resource));
+    return NULL;
+  }
+  *resource = (tw_resource){plan->resources, kind, handle};
+  plan->resources = resource;
+  return handle;
+}
+
+static void unlink_resource(tw_plan *plan, tw_resource **link) {
+  tw_resource *resource = *link;
+  *link = resource->next;
+  dispose(plan, resource->kind, resource->handle);
+  free(resource);
+}
+
+void tw_plan_release(tw_plan *plan, void *memory) {
+  tw_resource **link = &plan->resources;
+  while (*link && (*link)->handle != memory) link = &(*link)->next;
+  if (*link) unlink_resource(plan, link);
+}
+
+const tw_resource *tw_plan_mark(const tw_plan *plan) { return plan->resources; }
+
+void tw_plan_rewind(tw_plan *plan, const tw_resource *mark) {
+  while (plan->resources != mark) unlink_resource(plan, &plan->resources);
+}
+
+static tw_status check_extents(const tw_plan *plan) {
+  for (int i = 0; i < 3; i++)
+    TW_REQUIRE(tw_extent_bytes(plan->operands[i], plan->batch) <= SIZE_MAX / 2,
+               "the sizes given overflow the address space");
+  return TW_OK;
+}
+
+tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *options,
+                         tw_plan **plan) {
+  TW_REQUIRE(plan, "plan is NULL");
+  *plan = NULL;
+  TW_TRY(tw_context_check(context));
+  tw_plan *made = calloc(1, sizeof *made);
+  if (!made) return tw_out_of_memory(sizeof *made);
+  tw_context_retain(context);
+  *made = (tw_plan){
+      .context = context, .device = tw_context_device(context), .batch = 1, .slice = SIZE_MAX};
+  if (tw_plan_note(made, planner(made, options))) tw_plan_note(made, check_extents(made));
+  const tw_status status = made->status;
+  if (status == TW_OK)
+    *plan = made;
+  else
+    tw_plan_destroy(made);
+  return status;
+}
+
+void tw_plan_destroy(tw_plan *plan) {
+  if (!plan) return;
+  tw_plan_rewind(plan, NULL);
+  tw_context_destroy(plan->context);
+  free(plan);
+}
+
+bool tw_plan_note(tw_plan *plan, tw_status status) {
+  if (plan->status == TW_OK) plan->status = status;
+  return plan->status == TW_OK;
+}
+
+size_t tw_extent_bytes(tw_extent extent, size_t count) {
+  return count ? tw_sum(tw_product(count - 1, extent.step), extent.bytes) : 0;
+}
+
+size_t tw_plan_bytes(const tw_plan *plan, tw_operand operand) {
+  if (!plan || (unsigned)operand > TW_OUTPUT) return 0;
+  return tw_extent_bytes(plan->operands[operand], plan->batch);
+}
+
+void *tw_plan_host(tw_plan *plan, size_t count, size_t size) {
+  if (!tw_plan_ok(plan)) return NULL;
+  const size_t bytes = tw_max(tw_product(count, size), 1);
+  void *memory = bytes <= SIZE_MAX / 2 ? calloc(1, bytes) : NULL;
+  if (memory) return own(plan, HOST_MEMORY, memory);
+  tw_plan_note(plan, tw_out_of_memory(bytes));
+  return NULL;
+}
+
+void tw_plan_keep(tw_plan *plan, void (*run)(tw_plan *, const tw_job *), const void *state,
+                  size_t bytes) {
+  plan->run = run;
+  plan->state = tw_plan_host(plan, 1, bytes);
+  if (plan->state) memcpy(plan->state, state, bytes);
+}
+
+tw_span tw_plan_scratch(tw_plan *plan, size_t bytes) {
+  tw_span span = {0};
+  if (tw_plan_ok(plan) && tw_plan_note(plan, tw_memory_create(plan->context, bytes, &span)))
+    span.memory = own(plan, DEVICE_MEMORY, span.memory);
+  return span;
+}
+
+tw_span tw_plan_table(tw_plan *plan, const void *content, size_t bytes) {
+  const tw_span span = tw_plan_scratch(plan, bytes);
+  tw_plan_write(plan, span, content, bytes);
+  return span;
+}
+
+tw_plan *tw_plan_child(tw_plan *plan, tw_planner planner, const void *options) {
+  tw_plan *child = NULL;
+  if (!tw_plan_ok(plan)) return NULL;
+  if (!tw_plan_note(plan, tw_plan_create(plan->context, planner, options, &child))) return NULL;
+  return own(plan, CHILD_PLAN, child);
+}
+
+void tw_plan_limit_slice(tw_plan *plan, size_t item_bytes) {
+  const tw_device_info *device = plan->device;
+  const size_t wanted =
+      device->kind == TW_DEVICE_GPU ? 256 * TW_MIB : device->compute_units * 4 * TW_MIB;
+  const size_t budget = tw_min(wanted, device->largest_buffer_bytes / 2);
+  plan->slice = tw_min(tw_min(plan->slice, plan->batch), tw_max(budget / tw_max(item_bytes, 1), 1));
+}
+
+unsigned tw_plan_lanes(const tw_plan *plan, size_t element_bytes) {
+  return (unsigned)tw_max(plan->device->lanes * sizeof(float) / element_bytes, 1);
+}
+
+size_t tw_plan_local_bytes(const tw_plan *plan) {
+  /* Drivers keep a little for themselves. Beyond a GPU's usual size, its shape gains nothing. */
+  const size_t reserve = 1024, most = plan->device->lanes > 1 ? TW_MIB : 48 * (size_t)1024;
+  return tw_min(plan->device->local_bytes, most) - reserve;
+}
+
+tw_kernel *tw_plan_kernel(tw_plan *plan, const tw_source *source, unsigned lanes, const char *name,
+                          const char *defines, ...) {
+  char text[160];
+  va_list arguments;
+  va_start(arguments, defines);
+  vsnprintf(text, sizeof text, defines, arguments);
+  va_end(arguments);
+  tw_kernel *kernel = NULL;
+  if (tw_plan_ok(plan) && !tw_is_reference(plan->context))
+    tw_plan_note(plan, tw_kernel_get(plan->context, source, text, lanes, name, &kernel));
+  return kernel;
+}
+
+void tw_plan_launch(tw_plan *plan, tw_kernel *kernel, size_t groups, const tw_argument *arguments,
+                    size_t count) {
+  if (tw_plan_ok(plan))
+    tw_plan_note(plan, tw_kernel_launch(plan->context, kernel, groups, arguments, count));
+}
+
+bool tw_plan_read(tw_plan *plan, tw_span source, void *target, size_t bytes) {
+  return tw_plan_ok(plan) &&
+         tw_plan_note(plan, tw_memory_read(plan->context, source, target, bytes));
+}
+
+void tw_plan_write(tw_plan *plan, tw_span target, const void *source, size_t bytes) {
+  if (tw_plan_ok(plan)) tw_plan_note(plan, tw_memory_write(plan->context, target, source, bytes));
+}
+
+void tw_plan_copy(tw_plan *plan, tw_span source, tw_span target, size_t bytes) {
+  if (tw_plan_ok(plan)) tw_plan_note(plan, tw_memory_copy(plan->context, source, target, bytes));
+}
+
+tw_status tw_plan_set_progress(tw_plan *plan, tw_progress callback, void *user) {
+  TW_REQUIRE(plan, "plan is NULL");
+  plan->progress = callback;
+  plan->progress_user = user;
+  return TW_OK;
+}
+
+bool tw_plan_report(tw_plan *plan, double done) {
+  /* Work that is merely queued is not done, and could not be cancelled. */
+  if (plan->progress && tw_plan_ok(plan) && tw_plan_note(plan, tw_context_wait(plan->context)) &&
+      plan->progress(plan->progress_user, plan->job_from + done * (plan->job_to - plan->job_from)))
+    tw_plan_note(plan, tw_fail(TW_ERROR_CANCELLED, "cancelled"));
+  return tw_plan_ok(plan);
+}
+
+void tw_plan_describe(tw_plan *plan, const char *format, ...) {
+  const size_t used = strlen(plan->method);
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(plan->method + used, sizeof plan->method - used, format, arguments);
+  va_end(arguments);
+}
+
+const char *tw_plan_method(const tw_plan *plan) {
+  if (!plan) return "";
+  return tw_is_reference(plan->context) ? "reference" : plan->method;
+}

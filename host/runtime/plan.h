@@ -1,0 +1,132 @@
+/* What an operation fills in to become a plan, and the helpers that it builds and runs with.
+ *
+ * The helpers keep the first failure in `status` and do nothing afterwards, so a sequence of them
+ * needs no checks in between. The plan owns all that they return. Only host pointers need a test.
+ */
+#pragma once
+
+#include "runtime/runtime.h"
+
+/* Item i of a batch covers `bytes` bytes from i × `step`. A step of 0 shares one item with all. */
+typedef struct {
+  size_t bytes, step;
+  size_t alignment;
+} tw_extent;
+
+/* A slice of a batch: `count` items, of which the first is number `start`. */
+typedef struct {
+  tw_span first, second, output;
+  size_t start, count;
+} tw_job;
+
+typedef struct tw_resource tw_resource;
+
+struct tw_plan {
+  tw_context *context;
+  const tw_device_info *device;
+  tw_status status;
+
+  /* What a run makes with the helpers is freed when it returns. */
+  void (*run)(tw_plan *plan, const tw_job *job);
+  /* Replaces the usual splitting of host arrays, for one item that is itself too large. */
+  void (*run_on_host)(tw_plan *plan, const tw_job *job);
+  void *state;
+  tw_extent operands[3];
+  size_t batch;
+  size_t slice;        /* the most items that one job may have */
+  bool works_in_place; /* otherwise an input that is also the output is copied first */
+  bool keeps_output;   /* the output has gaps, or is added to */
+  char method[160];
+
+  bool reports_for_parent; /* a child that does the bulk of its parent's work */
+  tw_progress progress;
+  void *progress_user;
+  double job_from, job_to; /* the share of the whole that the running job stands for */
+  tw_resource *resources;
+};
+
+typedef tw_status (*tw_planner)(tw_plan *plan, const void *options);
+
+/* Makes a plan, lets `planner` fill it in, and destroys it again if that fails. */
+tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *options,
+                         tw_plan **plan);
+
+/* Ends a one-call helper: runs the plan if `planned` is TW_OK, and destroys it. */
+tw_status tw_run_once(tw_status planned, tw_plan *plan, const void *first, const void *second,
+                      void *output);
+
+/* Keeps `status` unless an earlier failure is kept already. Returns whether all is well. */
+bool tw_plan_note(tw_plan *plan, tw_status status);
+static inline bool tw_plan_ok(const tw_plan *plan) { return plan->status == TW_OK; }
+
+static inline tw_extent tw_packed(size_t elements, size_t element_bytes) {
+  const size_t bytes = tw_product(elements, element_bytes);
+  return (tw_extent){bytes, bytes, element_bytes};
+}
+size_t tw_extent_bytes(tw_extent extent, size_t count);
+
+/* Whether the output may lie exactly on an input. */
+static inline bool tw_plan_may_overwrite(const tw_plan *plan, tw_operand input) {
+  const tw_extent from = plan->operands[input], to = plan->operands[TW_OUTPUT];
+  return plan->works_in_place && from.bytes == to.bytes && from.step == to.step;
+}
+
+/* Zeroed host memory, or NULL. */
+void *tw_plan_host(tw_plan *plan, size_t count, size_t size);
+tw_span tw_plan_scratch(tw_plan *plan, size_t bytes);
+tw_span tw_plan_table(tw_plan *plan, const void *content, size_t bytes);
+
+/* Ends a planner: sets `run`, and makes a copy of `state` the plan's. */
+void tw_plan_keep(tw_plan *plan, void (*run)(tw_plan *, const tw_job *), const void *state,
+                  size_t bytes);
+
+/* Frees host memory or a span's memory before the plan goes. */
+void tw_plan_release(tw_plan *plan, void *memory);
+
+/* Frees everything that was made since the mark, for work that needs temporaries. */
+const tw_resource *tw_plan_mark(const tw_plan *plan);
+void tw_plan_rewind(tw_plan *plan, const tw_resource *mark);
+
+tw_plan *tw_plan_child(tw_plan *plan, tw_planner planner, const void *options);
+
+/* Runs a child on any number of items. */
+void tw_plan_run_child(tw_plan *plan, tw_plan *child, tw_job job);
+
+/* Sets `slice` so that scratch of `item_bytes` an item stays in cache, or at least in bounds. */
+void tw_plan_limit_slice(tw_plan *plan, size_t item_bytes);
+
+/* How many elements of a size a vector holds in this context's shape. */
+unsigned tw_plan_lanes(const tw_plan *plan, size_t element_bytes);
+
+/* The local memory that a kernel may use. */
+size_t tw_plan_local_bytes(const tw_plan *plan);
+
+/* NULL under the reference, which has no kernels. */
+tw_kernel *tw_plan_kernel(tw_plan *plan, const tw_source *source, unsigned lanes, const char *name,
+                          const char *defines, ...) __attribute__((format(printf, 5, 6)));
+
+#define TW_LAUNCH(plan, kernel, groups, ...)                               \
+  tw_plan_launch(plan, kernel, groups, (const tw_argument[]){__VA_ARGS__}, \
+                 sizeof((const tw_argument[]){__VA_ARGS__}) / sizeof(tw_argument))
+void tw_plan_launch(tw_plan *plan, tw_kernel *kernel, size_t groups, const tw_argument *arguments,
+                    size_t count);
+
+bool tw_plan_read(tw_plan *plan, tw_span source, void *target, size_t bytes);
+void tw_plan_write(tw_plan *plan, tw_span target, const void *source, size_t bytes);
+void tw_plan_copy(tw_plan *plan, tw_span source, tw_span target, size_t bytes);
+
+/* Says how much of the running job is done. Returns whether to go on. */
+bool tw_plan_report(tw_plan *plan, double done);
+
+/* Appends to the plan's description of its method. */
+void tw_plan_describe(tw_plan *plan, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Runs a job of any size, a slice at a time, as part of a batch of `total`. */
+void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t total);
+
+/* The checks that come before every run. Clears an earlier run's failure. */
+tw_status tw_plan_begin_run(tw_plan *plan, size_t count, const void *const operands[3]);
+
+/* Checks that a buffer is usable by this plan for `count` items of an extent. */
+tw_status tw_plan_open_buffer(const tw_plan *plan, const tw_buffer *buffer, tw_extent extent,
+                              size_t count, const char *role, tw_span *span);

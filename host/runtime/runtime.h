@@ -1,0 +1,71 @@
+/* What the rest of the library sees of a device. Only this folder calls OpenCL. */
+#pragma once
+
+#include <twiddle/plan.h>
+
+#include "runtime/error.h"
+#include "runtime/sizes.h"
+
+/* A place in memory: a cl_mem on a device, or a host pointer under the reference. */
+typedef struct {
+  void *memory;
+  uint64_t offset;
+} tw_span;
+
+static inline tw_span tw_span_at(tw_span span, size_t bytes) {
+  return (tw_span){span.memory, span.offset + bytes};
+}
+static inline void *tw_span_host(tw_span span) { return (char *)span.memory + span.offset; }
+
+const tw_device_info *tw_context_device(const tw_context *context);
+static inline bool tw_is_reference(const tw_context *context) {
+  return tw_context_device(context)->kind == TW_DEVICE_REFERENCE;
+}
+
+/* Fails on NULL, after a fork, and once the device is lost. */
+tw_status tw_context_check(const tw_context *context);
+void tw_context_retain(tw_context *context);
+
+tw_status tw_memory_create(tw_context *context, size_t bytes, tw_span *span);
+void tw_memory_release(tw_context *context, tw_span span);
+tw_status tw_memory_write(tw_context *context, tw_span target, const void *source, size_t bytes);
+tw_status tw_memory_read(tw_context *context, tw_span source, void *target, size_t bytes);
+tw_status tw_memory_copy(tw_context *context, tw_span source, tw_span target, size_t bytes);
+
+/* A kernel file with its includes, embedded at build time. */
+typedef struct {
+  const char *name, *text;
+} tw_source;
+
+typedef struct tw_kernel tw_kernel;
+
+/* Finds or builds a kernel, which the context owns. LANES and THREADS are defined for it. */
+tw_status tw_kernel_get(tw_context *context, const tw_source *source, const char *defines,
+                        unsigned lanes, const char *name, tw_kernel **kernel);
+
+typedef struct {
+  size_t size;
+  const void *value; /* NULL for local memory */
+} tw_argument;
+
+tw_status tw_kernel_launch(tw_context *context, tw_kernel *kernel, size_t groups,
+                           const tw_argument *arguments, size_t count);
+
+/* Kernel arguments. TW_SPAN pairs with the kernels' SPAN; TW_MEMORY is for a span at offset 0. */
+#define TW_VALUE(lvalue) ((tw_argument){sizeof(lvalue), &(lvalue)})
+#define TW_UINT(value) ((tw_argument){sizeof(uint32_t), &(uint32_t){(uint32_t)(value)}})
+#define TW_INT(value) ((tw_argument){sizeof(int32_t), &(int32_t){(int32_t)(value)}})
+#define TW_ULONG(value) ((tw_argument){sizeof(uint64_t), &(uint64_t){(uint64_t)(value)}})
+#define TW_SINGLE(value) ((tw_argument){sizeof(float), &(float){(float)(value)}})
+#define TW_LOCAL(bytes) ((tw_argument){(bytes), NULL})
+#define TW_MEMORY(span) ((tw_argument){sizeof(void *), &(void *){(span).memory}})
+#define TW_SPAN(span) TW_MEMORY(span), TW_ULONG((span).offset)
+
+/* The work-groups for a kernel that loops with EACH or EACH_IN_ROWS; see kernels/common/shape.cl.
+ */
+enum { TW_GROUP_SHARE = 4096 };
+static inline size_t tw_groups(size_t count) { return tw_divide_up(count, TW_GROUP_SHARE); }
+static inline size_t tw_row_groups(size_t width, size_t rows) {
+  return width < TW_GROUP_SHARE ? tw_divide_up(rows, TW_GROUP_SHARE / width)
+                                : rows * tw_groups(width);
+}

@@ -1,0 +1,60 @@
+/* Devices, and the contexts that work on them. */
+#ifndef TWIDDLE_CONTEXT_H
+#define TWIDDLE_CONTEXT_H
+
+#include <twiddle/status.h>
+
+TW_BEGIN_DECLARATIONS
+
+typedef struct tw_context tw_context;
+
+typedef enum tw_device {
+  TW_DEVICE_AUTO = 0, /* a GPU if there is one, else any other OpenCL device; never the reference */
+  TW_DEVICE_GPU = 1,
+  TW_DEVICE_CPU = 2,
+  TW_DEVICE_REFERENCE = 3, /* plain C in double precision, for validation; needs no driver */
+  TW_DEVICE_INDEX = 4      /* the device numbered `index` by tw_device_describe() */
+} tw_device;
+
+typedef struct tw_context_options {
+  size_t size;
+  tw_device device;
+  uint32_t index;   /* for AUTO and GPU: which of the GPUs, modulo their number */
+  uint32_t lanes;   /* floats in a vector: 1, 4, 8 or 16. Default: TWIDDLE_LANES, or the device's */
+  uint32_t threads; /* work-items sharing a tile. Default: TWIDDLE_THREADS, or the device's */
+} tw_context_options;
+#define TW_CONTEXT(...) TW_OPTIONS(tw_context_options, __VA_ARGS__)
+
+/* Set `size` before asking: tw_device_info info = {.size = sizeof info}; */
+typedef struct tw_device_info {
+  size_t size;
+  char name[256], platform[128], driver[128];
+  tw_device kind; /* GPU, CPU or REFERENCE */
+  uint32_t has_double;
+  uint32_t lanes, threads; /* the kernels' shape */
+  uint32_t compute_units;
+  uint32_t shares_memory; /* host arrays are used where they lie */
+  uint64_t memory_bytes, largest_buffer_bytes, local_bytes;
+} tw_device_info;
+
+/* Counts the OpenCL devices. Fails with TW_ERROR_NO_DEVICE, and advice, when there are none. */
+TW_API tw_status tw_device_count(size_t *count);
+
+/* Describes one OpenCL device, in the shape that a context would give it by default. */
+TW_API tw_status tw_device_describe(size_t index, tw_device_info *info);
+
+/* Opens a device. NULL options choose the best one. */
+TW_API tw_status tw_context_create(const tw_context_options *options, tw_context **context);
+
+/* Describes the context's device. */
+TW_API tw_status tw_context_describe(const tw_context *context, tw_device_info *info);
+
+/* Waits for all work queued so far, by any thread. */
+TW_API tw_status tw_context_wait(tw_context *context);
+
+/* Lets go of the context, which lives on until its last plan and buffer are gone. NULL is fine. */
+TW_API void tw_context_destroy(tw_context *context);
+
+TW_END_DECLARATIONS
+
+#endif
