@@ -1,0 +1,84 @@
+#include <math.h>
+
+#include "fft/axis.h"
+#include "fft/fft.h"
+#include "reference/reference.h"
+
+/* The schedule's items are strips: whole arrays, or rows of blocks. */
+typedef struct {
+  tw_schedule *schedule;
+  size_t strips, strip_bytes;
+} dct_state;
+
+static void run_strips(tw_plan *plan, const tw_job *job) {
+  const dct_state *state = plan->state;
+  for (size_t done = 0, all = job->count * state->strips; done < all; done += plan->slice)
+    tw_schedule_run(state->schedule, tw_span_at(job->first, done * state->strip_bytes),
+                    tw_span_at(job->output, done * state->strip_bytes),
+                    tw_min(plan->slice, all - done));
+}
+
+static void run_reference(tw_plan *plan, const tw_job *job) {
+  tw_plan_note(plan, tw_reference_dct(plan->state, tw_span_host(job->first),
+                                      tw_span_host(job->output), job->count));
+}
+
+static void add_axis(tw_schedule *schedule, const tw_dct_options *options, size_t n, size_t point,
+                     size_t other, size_t strip, int source) {
+  const bool inverse = options->direction == TW_INVERSE;
+  const tw_layout to = {
+      .buffer = TW_BUFFER_OUTPUT, .point = point, .other = other, .item = strip, .is_real = true};
+  tw_axis axis = {.n = n,
+                  .others = strip / n,
+                  .kind = inverse ? TW_AXIS_COSINE_III : TW_AXIS_COSINE_II,
+                  .gain = tw_norm_gain(options->norm, options->direction, 2.0L * n),
+                  .first_gain = options->norm == TW_NORM_ORTHO ? sqrtl(inverse ? 2 : 0.5L) : 1,
+                  .from = to,
+                  .to = to};
+  axis.from.buffer = source;
+  tw_axis_schedule(schedule, &axis);
+}
+
+static void plan_on_device(tw_plan *plan, const tw_dct_options *options, tw_grid grid) {
+  const size_t height = tw_or(options->block, grid.rows),
+               width = tw_or(options->block, grid.columns);
+  const size_t strip = height * grid.columns, real_bytes = tw_real_bytes(options->precision),
+               batch = plan->batch;
+  const dct_state state = {tw_schedule_begin(plan, real_bytes), grid.rows / height,
+                           strip * real_bytes};
+  if (!state.schedule) return;
+  plan->batch *= state.strips;
+  add_axis(state.schedule, options, width, 1, width, strip, TW_BUFFER_INPUT);
+  if (grid.two_dimensional)
+    add_axis(state.schedule, options, height, grid.columns, 1, strip, TW_BUFFER_OUTPUT);
+  plan->slice = plan->batch;
+  tw_schedule_finish(state.schedule);
+  plan->batch = batch;
+  tw_plan_keep(plan, run_strips, &state, sizeof state);
+}
+
+tw_status tw_dct_planner(tw_plan *plan, const void *given) {
+  tw_dct_options options;
+  tw_grid grid;
+  TW_TRY(tw_read_options(given, &options, sizeof options));
+  TW_TRY(tw_read_shape(options.shape, &grid));
+  TW_TRY(tw_check_precision(plan, options.precision));
+  TW_REQUIRE_AT_MOST(options.direction, TW_INVERSE);
+  TW_REQUIRE_AT_MOST(options.norm, TW_NORM_FORWARD);
+  TW_REQUIRE(!options.block || (grid.two_dimensional && grid.rows % options.block == 0 &&
+                                grid.columns % options.block == 0),
+             "blocks of %u do not tile %zu x %zu", options.block, grid.rows, grid.columns);
+  plan->batch = tw_or(options.batch, 1);
+  plan->operands[TW_FIRST] = plan->operands[TW_OUTPUT] =
+      tw_packed(grid.rows * grid.columns, tw_real_bytes(options.precision));
+  plan->works_in_place = true;
+  if (tw_is_reference(plan->context))
+    tw_plan_keep(plan, run_reference, &options, sizeof options);
+  else
+    plan_on_device(plan, &options, grid);
+  return TW_OK;
+}
+
+tw_status tw_plan_dct(tw_context *context, const tw_dct_options *options, tw_plan **plan) {
+  return tw_plan_create(context, tw_dct_planner, options, plan);
+}

@@ -1,0 +1,157 @@
+/* The DFT as users ask for it: one or two axes, strides and norms. */
+#include "fft/fft.h"
+
+#include "fft/axis.h"
+#include "reference/reference.h"
+
+static void run_schedule(tw_plan *plan, const tw_job *job) {
+  tw_schedule_run(plan->state, job->first, job->output, job->count);
+}
+
+static void run_reference(tw_plan *plan, const tw_job *job) {
+  tw_plan_note(plan, tw_reference_fft(plan->state, tw_span_host(job->first),
+                                      tw_span_host(job->output), job->count));
+}
+
+/* Fills in a side's default strides, and measures it. */
+static tw_extent resolve_strides(tw_strides *strides, size_t rows, size_t columns, bool is_real,
+                                 size_t real_bytes) {
+  const size_t element_bytes = real_bytes * (is_real ? 1 : 2);
+  strides->element = tw_or(strides->element, 1);
+  strides->row = tw_or(strides->row, tw_product(strides->element, columns));
+  strides->batch = tw_or(strides->batch, tw_product(strides->row, rows));
+  const size_t last =
+      tw_sum(tw_product(strides->row, rows - 1), tw_product(strides->element, columns - 1));
+  return (tw_extent){tw_product(tw_sum(last, 1), element_bytes),
+                     tw_product(strides->batch, element_bytes), real_bytes};
+}
+
+/* Whether no two elements can share a place: each axis must clear those of smaller stride. */
+static bool strides_are_distinct(tw_strides strides, size_t batch, size_t rows, size_t columns) {
+  const size_t steps[] = {strides.element, strides.row, strides.batch},
+               counts[] = {columns, rows, batch};
+  for (int i = 0; i < 3; i++) {
+    size_t reach = 0;
+    for (int j = 0; j < 3; j++)
+      if (j != i && steps[j] <= steps[i])
+        reach = tw_sum(reach, tw_product(steps[j], counts[j] - 1));
+    if (counts[i] > 1 && reach >= steps[i]) return false;
+  }
+  return true;
+}
+
+static tw_layout row_layout(int buffer, tw_strides strides, bool is_real) {
+  const size_t reals = is_real ? 1 : 2;
+  return (tw_layout){.buffer = buffer,
+                     .point = strides.element * reals,
+                     .other = strides.row * reals,
+                     .item = strides.batch * reals,
+                     .is_real = is_real};
+}
+
+static tw_layout transposed(tw_layout layout) {
+  const size_t point = layout.point;
+  layout.point = layout.other;
+  layout.other = point;
+  if (layout.arrangement == TW_BLOCK_ROWS) layout.arrangement = TW_BLOCK_COLUMNS;
+  return layout;
+}
+
+/* Rows first, except on the way back to reals, which only the last pass can make. */
+static void schedule_two_axes(tw_schedule *schedule, tw_axis rows, size_t bins) {
+  tw_axis columns = {.n = rows.others, .others = bins, .inverse = rows.inverse, .gain = 1};
+  const size_t column_points = tw_one_pass_points(schedule, &columns);
+  tw_layout between;
+  if (column_points && tw_one_pass_points(schedule, &rows) &&
+      2 * tw_min(bins, rows.others) >= schedule->lanes) {
+    between = (tw_layout){.arrangement = TW_BLOCK_ROWS,
+                          .blocks = tw_blocks_for(schedule, rows.others, bins, column_points)};
+    between.item = tw_blocks_reals(between.blocks);
+    between.buffer = tw_schedule_scratch(schedule, between.item);
+  } else {
+    between = tw_axis_scratch(schedule, bins, rows.others);
+  }
+  const bool rows_last = rows.kind == TW_AXIS_TO_REAL;
+  columns.from = transposed(rows_last ? rows.from : between);
+  columns.to = transposed(rows_last ? between : rows.to);
+  *(rows_last ? &rows.from : &rows.to) = between;
+  tw_axis_schedule(schedule, rows_last ? &columns : &rows);
+  tw_axis_schedule(schedule, rows_last ? &rows : &columns);
+}
+
+static void plan_on_device(tw_plan *plan, const tw_fft_options *options, tw_grid grid) {
+  const bool is_real = options->kind == TW_REAL, inverse = options->direction == TW_INVERSE;
+  tw_schedule *schedule = tw_schedule_begin(plan, tw_real_bytes(options->precision));
+  if (!schedule) return;
+  const tw_axis rows = {.n = grid.columns,
+                        .others = grid.rows,
+                        .inverse = inverse,
+                        .kind = !is_real  ? TW_AXIS_COMPLEX
+                                : inverse ? TW_AXIS_TO_REAL
+                                          : TW_AXIS_FROM_REAL,
+                        .gain = tw_norm_gain(options->norm, options->direction,
+                                             (long double)grid.rows * grid.columns),
+                        .from = row_layout(TW_BUFFER_INPUT, options->input, is_real && !inverse),
+                        .to = row_layout(TW_BUFFER_OUTPUT, options->output, is_real && inverse)};
+  if (grid.rows > 1)
+    schedule_two_axes(schedule, rows, is_real ? grid.columns / 2 + 1 : grid.columns);
+  else
+    tw_axis_schedule(schedule, &rows);
+  tw_schedule_finish(schedule);
+  plan->state = schedule;
+  plan->run = run_schedule;
+}
+
+tw_status tw_fft_planner(tw_plan *plan, const void *given) {
+  tw_fft_options options;
+  tw_grid grid;
+  TW_TRY(tw_read_options(given, &options, sizeof options));
+  TW_TRY(tw_read_shape(options.shape, &grid));
+  TW_TRY(tw_check_precision(plan, options.precision));
+  TW_REQUIRE_AT_MOST(options.kind, TW_REAL);
+  TW_REQUIRE_AT_MOST(options.direction, TW_INVERSE);
+  TW_REQUIRE_AT_MOST(options.norm, TW_NORM_FORWARD);
+  plan->batch = tw_or(options.batch, 1);
+
+  const bool is_real = options.kind == TW_REAL, inverse = options.direction == TW_INVERSE;
+  const size_t real_bytes = tw_real_bytes(options.precision),
+               bins = is_real ? grid.columns / 2 + 1 : grid.columns;
+  const size_t outputs = inverse ? grid.columns : bins;
+  const tw_extent from = resolve_strides(&options.input, grid.rows, inverse ? bins : grid.columns,
+                                         is_real && !inverse, real_bytes);
+  const tw_extent to =
+      resolve_strides(&options.output, grid.rows, outputs, is_real && inverse, real_bytes);
+  TW_REQUIRE(
+      tw_max(tw_extent_bytes(from, plan->batch), tw_extent_bytes(to, plan->batch)) <= SIZE_MAX / 2,
+      "the sizes given overflow the address space");
+  TW_REQUIRE(strides_are_distinct(options.output, plan->batch, grid.rows, outputs),
+             "the output's strides make its elements overlap");
+  plan->operands[TW_FIRST] = from;
+  plan->operands[TW_OUTPUT] = to;
+  plan->keeps_output = options.output.element != 1 || options.output.row != outputs ||
+                       options.output.batch != outputs * grid.rows;
+  plan->works_in_place = !is_real && options.input.element == options.output.element &&
+                         options.input.row == options.output.row;
+
+  if (tw_is_reference(plan->context)) {
+    tw_plan_keep(plan, run_reference, &options, sizeof options);
+    return TW_OK;
+  }
+  if (tw_max(from.bytes, to.bytes) > plan->device->largest_buffer_bytes)
+    return tw_fail(TW_ERROR_MEMORY,
+                   "one transform spans %zu bytes, more than the device's largest buffer",
+                   tw_max(from.bytes, to.bytes));
+  plan_on_device(plan, &options, grid);
+  return TW_OK;
+}
+
+tw_status tw_plan_fft(tw_context *context, const tw_fft_options *options, tw_plan **plan) {
+  return tw_plan_create(context, tw_fft_planner, options, plan);
+}
+
+tw_status tw_fft(tw_context *context, const tw_fft_options *options, const void *input,
+                 void *output) {
+  tw_plan *plan;
+  const tw_status planned = tw_plan_fft(context, options, &plan);
+  return tw_run_once(planned, plan, input, NULL, output);
+}

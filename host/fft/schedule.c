@@ -1,0 +1,172 @@
+#include "fft/schedule.h"
+
+#include <string.h>
+
+#include "sources.h"
+
+/* Enough groups to even out the cores, and few enough that their relays stay in cache. */
+enum { RELAY_GROUPS_PER_CORE = 8 };
+
+/* Results smaller than this are likely to be read again from the cache. */
+static const size_t stream_from_bytes = 8 * TW_MIB;
+
+void tw_table_reserve(tw_table *table, size_t count) {
+  if (count <= table->capacity) return;
+  char *content = tw_plan_host(table->plan, count, table->element_bytes);
+  if (!content) return;
+  if (table->content) memcpy(content, table->content, table->count * table->element_bytes);
+  tw_plan_release(table->plan, table->content);
+  table->content = content;
+  table->capacity = count;
+}
+
+static void *next_entry(tw_table *table) {
+  if (table->count == table->capacity) tw_table_reserve(table, 2 * table->capacity + 1024);
+  return table->count < table->capacity ? table->content + table->count++ * table->element_bytes
+                                        : NULL;
+}
+
+void tw_table_add_index(tw_table *table, size_t index) {
+  uint32_t *entry = next_entry(table);
+  if (entry) *entry = (uint32_t)index;
+}
+
+void tw_table_add_real(tw_table *table, long double value) {
+  void *entry = next_entry(table);
+  if (entry && table->element_bytes == sizeof(double)) *(double *)entry = (double)value;
+  if (entry && table->element_bytes == sizeof(float)) *(float *)entry = (float)value;
+}
+
+void tw_table_add_complex(tw_table *table, tw_exact value) {
+  tw_table_add_real(table, value.re);
+  tw_table_add_real(table, value.im);
+}
+
+tw_span tw_table_upload(tw_table *table) {
+  const tw_span span =
+      tw_plan_table(table->plan, table->content, table->count * table->element_bytes);
+  tw_plan_release(table->plan, table->content);
+  *table = (tw_table){.plan = table->plan, .element_bytes = table->element_bytes};
+  return span;
+}
+
+tw_table tw_schedule_reals(const tw_schedule *schedule) {
+  return (tw_table){.plan = schedule->plan, .element_bytes = schedule->real_bytes};
+}
+
+tw_schedule *tw_schedule_begin(tw_plan *plan, size_t real_bytes) {
+  tw_schedule *schedule = tw_plan_host(plan, 1, sizeof *schedule);
+  if (!schedule) return NULL;
+  *schedule = (tw_schedule){.plan = plan,
+                            .real_bytes = real_bytes,
+                            .lanes = tw_plan_lanes(plan, real_bytes),
+                            .indices = {.plan = plan, .element_bytes = sizeof(uint32_t)},
+                            .buffer_count = TW_BUFFER_OUTPUT + 1};
+  schedule->factors = tw_schedule_reals(schedule);
+  return schedule;
+}
+
+static bool has_room(const tw_schedule *schedule, bool room) {
+  if (!room)
+    tw_plan_note(schedule->plan, tw_fail(TW_ERROR_UNSUPPORTED,
+                                         "the transform needs too many passes on this device"));
+  return room;
+}
+
+int tw_schedule_scratch(tw_schedule *schedule, size_t reals_per_item) {
+  if (!has_room(schedule, schedule->buffer_count < TW_MOST_BUFFERS)) return TW_BUFFER_OUTPUT;
+  schedule->scratch_reals[schedule->buffer_count] = reals_per_item;
+  return schedule->buffer_count++;
+}
+
+void tw_schedule_add(tw_schedule *schedule, const tw_step *step) {
+  if (!has_room(schedule, schedule->step_count < TW_MOST_STEPS)) return;
+  tw_step *kept = tw_plan_host(schedule->plan, 1, sizeof *kept);
+  if (!kept) return;
+  *kept = *step;
+  kept->description = step->kind == TW_STEP_MODULATE
+                          ? tw_plan_table(schedule->plan, step->views, sizeof step->views)
+                          : tw_plan_table(schedule->plan, step->passes, sizeof step->passes);
+  schedule->steps[schedule->step_count++] = kept;
+}
+
+static bool has_large_radix(const fft_pass *pass) {
+  for (uint32_t s = 0; s < pass->stage_count; s++)
+    if (pass->stages[s].radix > 5 && pass->stages[s].radix % 2) return true;
+  return false;
+}
+
+static size_t relay_groups(const tw_schedule *schedule) {
+  return RELAY_GROUPS_PER_CORE * (size_t)schedule->plan->device->compute_units;
+}
+
+void tw_schedule_finish(tw_schedule *schedule) {
+  tw_plan *plan = schedule->plan;
+  const int is_double = schedule->real_bytes == sizeof(double);
+  bool large_radices = false, modulates = false;
+  size_t relay_length = 0, scratch_reals = 0;
+  for (size_t i = 0; i < schedule->step_count; i++) {
+    const tw_step *step = schedule->steps[i];
+    large_radices |= has_large_radix(&step->passes[0]) || has_large_radix(&step->passes[1]);
+    modulates |= step->kind == TW_STEP_MODULATE;
+    relay_length = tw_max(relay_length, step->relay_length);
+  }
+  schedule->passes = tw_plan_kernel(plan, &tw_source_fft_passes, schedule->lanes, "passes",
+                                    "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double, large_radices);
+  if (modulates)
+    schedule->modulate = tw_plan_kernel(plan, &tw_source_fft_modulate, schedule->lanes, "modulate",
+                                        "-DDOUBLE=%d", is_double);
+  schedule->index_span = tw_table_upload(&schedule->indices);
+  schedule->factor_span = tw_table_upload(&schedule->factors);
+  schedule->relay =
+      tw_plan_scratch(plan, relay_length * relay_groups(schedule) * schedule->real_bytes);
+
+  for (int b = 0; b < schedule->buffer_count; b++)
+    scratch_reals = tw_sum(scratch_reals, schedule->scratch_reals[b]);
+  if (scratch_reals) tw_plan_limit_slice(plan, tw_product(scratch_reals, schedule->real_bytes));
+  for (int b = TW_BUFFER_OUTPUT + 1; b < schedule->buffer_count; b++)
+    schedule->buffers[b] = tw_plan_scratch(
+        plan, tw_product(schedule->scratch_reals[b], plan->slice * schedule->real_bytes));
+}
+
+static size_t tile_bytes(const tw_schedule *schedule, const fft_pass *pass) {
+  return (size_t)pass->pitch * pass->width * schedule->lanes * 2 * schedule->real_bytes;
+}
+
+static void run_passes(const tw_schedule *schedule, const tw_step *step, tw_span source,
+                       tw_span target, size_t items) {
+  const fft_pass *first = &step->passes[0], *last = first + (step->kind == TW_STEP_RELAY);
+  const size_t outer = (size_t)first->outer[0] * first->outer[1] * (first->lanes ? items : 1);
+  const size_t tiles =
+      tw_divide_up(tw_or(first->lanes, items), (size_t)first->width * schedule->lanes);
+  const size_t groups =
+      step->kind == TW_STEP_RELAY ? tw_min(outer, relay_groups(schedule)) : tiles * outer;
+  const size_t written = outer * tw_or(last->lanes, items) * last->to.values * schedule->real_bytes;
+  const size_t whole_batch =
+      step->target == TW_BUFFER_OUTPUT ? tw_divide_up(schedule->plan->batch, items) : 1;
+  TW_LAUNCH(schedule->plan, schedule->passes, groups, TW_SPAN(source), TW_SPAN(target),
+            TW_MEMORY(step->description), TW_MEMORY(schedule->index_span),
+            TW_MEMORY(schedule->factor_span),
+            TW_MEMORY(step->factors.memory ? step->factors : schedule->factor_span),
+            TW_LOCAL(tw_max(tile_bytes(schedule, first), tile_bytes(schedule, last))),
+            TW_ULONG(items), TW_UINT(written * whole_batch >= stream_from_bytes),
+            TW_MEMORY(schedule->relay), TW_UINT(step->relay_length));
+}
+
+void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output, size_t items) {
+  tw_span buffers[TW_MOST_BUFFERS];
+  memcpy(buffers, schedule->buffers, sizeof buffers);
+  buffers[TW_BUFFER_INPUT] = input;
+  buffers[TW_BUFFER_OUTPUT] = output;
+  for (size_t i = 0; i < schedule->step_count; i++) {
+    const tw_step *step = schedule->steps[i];
+    const tw_span source = buffers[step->source], target = buffers[step->target];
+    if (step->kind == TW_STEP_MODULATE)
+      TW_LAUNCH(schedule->plan, schedule->modulate,
+                tw_row_groups(step->views[1].count, step->others * items), TW_SPAN(source),
+                TW_SPAN(target), TW_MEMORY(step->description), TW_MEMORY(step->factors),
+                TW_UINT(step->half_length), TW_UINT(step->others), TW_ULONG(items));
+    else
+      run_passes(schedule, step, source, target, items);
+  }
+}

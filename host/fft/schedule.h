@@ -1,0 +1,62 @@
+/* A schedule is the list of kernel launches that makes up a transform or a filter, with their
+ * tables and scratch. The files beside this one each add the steps of one algorithm. */
+#pragma once
+
+#include "common/sample.h"
+#include "fft/pass.h"
+#include "fft/roots.h"
+
+enum { TW_MOST_STEPS = 40, TW_MOST_BUFFERS = 24 };
+enum { TW_BUFFER_INPUT, TW_BUFFER_OUTPUT };
+
+/* An array of indices or reals that grows. After a failure it ignores what it is given. */
+typedef struct {
+  tw_plan *plan;
+  char *content;
+  size_t element_bytes, count, capacity;
+} tw_table;
+
+void tw_table_reserve(tw_table *table, size_t count);
+void tw_table_add_index(tw_table *table, size_t index);
+void tw_table_add_real(tw_table *table, long double value);
+void tw_table_add_complex(tw_table *table, tw_exact value);
+static inline uint32_t tw_table_end(const tw_table *table) { return (uint32_t)table->count; }
+
+/* Moves the table to the device. */
+tw_span tw_table_upload(tw_table *table);
+
+typedef struct {
+  enum { TW_STEP_PASS, TW_STEP_RELAY, TW_STEP_MODULATE } kind;
+  int source, target; /* buffers */
+  tw_span factors;    /* a pass's lane factors, or a modulation's table */
+  tw_span description;
+
+  fft_pass passes[2];
+  size_t relay_length;
+
+  long_view views[2];
+  size_t half_length, others;
+} tw_step;
+
+typedef struct {
+  tw_plan *plan;
+  size_t real_bytes;
+  unsigned lanes;
+  tw_table indices, factors;
+  tw_step *steps[TW_MOST_STEPS];
+  size_t step_count;
+  size_t scratch_reals[TW_MOST_BUFFERS]; /* for each item */
+  int buffer_count;
+
+  tw_kernel *passes, *modulate;
+  tw_span buffers[TW_MOST_BUFFERS], index_span, factor_span, relay;
+} tw_schedule;
+
+tw_schedule *tw_schedule_begin(tw_plan *plan, size_t real_bytes);
+tw_table tw_schedule_reals(const tw_schedule *schedule);
+int tw_schedule_scratch(tw_schedule *schedule, size_t reals_per_item);
+void tw_schedule_add(tw_schedule *schedule, const tw_step *step);
+
+/* Compiles, uploads and allocates, and sets the plan's slice to suit the scratch. */
+void tw_schedule_finish(tw_schedule *schedule);
+void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output, size_t items);

@@ -1,0 +1,239 @@
+/* A length n = m1 × m2 × ... in one pass for each factor. With `done` the product of the factors
+ * before m, and `rest` of those after it, a pass transforms x[(j rest + r) done + d] over j, turns
+ * bin k by e^(-2πi k r / (m rest)), and puts it at y[(r m + k) done + d]. The last leaves the
+ * result in order. Lanes lie along r or d, so even one transform fills them. */
+#include <math.h>
+
+#include "fft/axis.h"
+
+enum {
+  MOST_FACTORS = 8,
+  LONGEST_CPU_FACTOR = 2048, /* a tile that stays in the L2 cache */
+  FEWEST_GPU_COLUMNS = 8,
+  LONGEST_FULL_TWIDDLES = 32768,
+  RELAY_BYTES = 512 * 1024,
+  TRAFFIC_COST = 22, /* of loading and storing a point, in tw_cost_per_point's units */
+  TILE_COST = 400
+};
+
+typedef struct {
+  size_t count, factors[MOST_FACTORS];
+  double cost;
+} factoring;
+
+static size_t longest_factor(const tw_schedule *schedule) {
+  const size_t capacity = tw_tile_capacity(schedule);
+  if (schedule->lanes > 1) return tw_min(capacity, LONGEST_CPU_FACTOR);
+  return tw_max(capacity / FEWEST_GPU_COLUMNS, tw_min(capacity, 64));
+}
+
+static double pass_cost(const tw_schedule *schedule, size_t points, size_t transforms) {
+  const size_t tiles = tw_divide_up(transforms, schedule->lanes);
+  const double moved = (double)tw_round_up(points, schedule->lanes) * TRAFFIC_COST;
+  return (double)tiles *
+         (TILE_COST + moved + (double)points * (tw_cost_per_point(points) + (double)points / 256));
+}
+
+static factoring best_pair(const tw_schedule *schedule, size_t n) {
+  factoring best = {.cost = INFINITY};
+  const size_t longest = longest_factor(schedule);
+  for (size_t m = 2; m <= longest && m < n; m++) {
+    if (n % m || n / m > longest) continue;
+    double cost = pass_cost(schedule, m, n / m) + pass_cost(schedule, n / m, m);
+    if (tw_min(m, n / m) < schedule->lanes)
+      cost *= 2; /* no tile is full, so none is loaded as vectors */
+    if (cost < best.cost) best = (factoring){2, {m, n / m}, cost};
+  }
+  return best;
+}
+
+/* The divisor nearest to an even share, with a liking for whole vectors. */
+static size_t leading_factor(const tw_schedule *schedule, size_t n) {
+  const size_t longest = longest_factor(schedule);
+  const double passes = fmax(3, ceil(log((double)n) / log((double)longest)));
+  size_t best = n;
+  double least = INFINITY;
+  for (size_t m = 2; m <= longest; m++) {
+    const double miss =
+        fabs(log((double)m) - log((double)n) / passes) + (m % schedule->lanes ? 0.5 : 0);
+    if (n % m == 0 && miss < least) best = m, least = miss;
+  }
+  return best;
+}
+
+static factoring choose_factors(const tw_schedule *schedule, size_t n) {
+  factoring all = {0}, pair = best_pair(schedule, n);
+  while (!pair.count && n > longest_factor(schedule) && all.count + 2 < MOST_FACTORS) {
+    all.factors[all.count] = leading_factor(schedule, n);
+    n /= all.factors[all.count++];
+    pair = best_pair(schedule, n);
+  }
+  if (!pair.count) pair = (factoring){1, {n}, 0};
+  for (size_t i = 0; i < pair.count; i++) all.factors[all.count++] = pair.factors[i];
+  return all;
+}
+
+static bool lanes_are_others(const tw_axis *axis) {
+  return axis->others > 1 && axis->from.other < axis->from.point;
+}
+
+static bool can_relay(const tw_schedule *schedule, const tw_axis *axis) {
+  const size_t transforms = tw_product(axis->others, schedule->plan->batch);
+  const size_t bytes = 2 * axis->n * schedule->real_bytes;
+  return schedule->lanes > 1 && !lanes_are_others(axis) && bytes <= RELAY_BYTES &&
+         (transforms >= 2 * (size_t)schedule->plan->device->compute_units ||
+          bytes <= RELAY_BYTES / 8);
+}
+
+/* A relay reads memory in order and keeps its tiles in the L1 cache, which is worth some idle
+ * lanes. */
+bool tw_split_is_faster(const tw_schedule *schedule, const tw_axis *axis) {
+  if (!can_relay(schedule, axis) || axis->from.point != 2 || axis->to.point != 2) return false;
+  const double whole = pass_cost(schedule, axis->n, 1) / schedule->lanes;
+  return best_pair(schedule, axis->n).cost < 1.6 * whole;
+}
+
+typedef struct {
+  size_t count, from, to;
+} dimension;
+
+static void add_lane_twiddles(tw_schedule *schedule, const tw_roots *roots, size_t rest,
+                              tw_step *step) {
+  fft_pass *pass = &step->passes[0];
+  pass_scaling *scaling = &pass->scalings[1];
+  const size_t across = tw_pass_transforms(schedule, pass), tiles = tw_divide_up(rest, across);
+  /* A long transform's table is the product of two short ones, to spare the memory traffic. */
+  const bool full = roots->order <= LONGEST_FULL_TWIDDLES || pass->overlap;
+  tw_table table = tw_schedule_reals(schedule);
+  for (size_t tile = 0; tile < (full ? tiles : 1); tile++) {
+    const size_t first = pass->overlap ? tw_min(tile * across, rest - across) : tile * across;
+    for (size_t k = 0; k < pass->points; k++)
+      for (size_t i = 0; i < 2 * across; i++) {
+        const tw_exact root = tw_root(roots, k * (first + i % across));
+        tw_table_add_real(&table, i < across ? root.re : root.im);
+      }
+  }
+  step->factors = tw_table_upload(&table);
+  scaling->by_lane = true;
+  scaling->lane_tile_step = full ? 2 * across * pass->points : 0;
+  scaling->tile_step = 2 * pass->points;
+  if (full) scaling->factors = NO_TABLE;
+  for (size_t tile = 0; tile < tiles && !full; tile++)
+    for (size_t k = 0; k < pass->points; k++)
+      tw_table_add_complex(&schedule->factors, tw_root(roots, k * tile * across));
+}
+
+static void add_twiddles(tw_schedule *schedule, const tw_axis *axis, size_t rest, bool by_lane,
+                         tw_step *step) {
+  fft_pass *pass = &step->passes[0];
+  const tw_roots roots = tw_roots_make(schedule->plan, pass->points * rest, axis->inverse);
+  pass->scalings[1] = tw_pass_scaling(
+      schedule, pass, axis->inverse ? TW_SLOTS_INVERSE_BINS : TW_SLOTS_BINS, pass->points);
+  if (by_lane) {
+    add_lane_twiddles(schedule, &roots, rest, step);
+  } else {
+    pass->scalings[1].outer_step = 2 * pass->points;
+    for (size_t r = 0; r < rest; r++)
+      for (size_t k = 0; k < pass->points; k++)
+        tw_table_add_complex(&schedule->factors, tw_root(&roots, k * r));
+  }
+  tw_roots_release(schedule->plan, &roots);
+}
+
+static void finish_view(tw_schedule *schedule, const fft_pass *pass, const tw_layout *layout,
+                        tw_slot_order order, pass_view *view) {
+  const uint32_t slots = tw_pass_slot_table(schedule, pass, order, pass->points);
+  view->step = view->shift = 1;
+  view->item = layout->item;
+  if (layout->arrangement == TW_BLOCK_ROWS) {
+    tw_view_block_rows(schedule, view, layout->blocks, slots);
+  } else if (layout->arrangement == TW_BLOCK_COLUMNS) {
+    tw_view_block_columns(schedule, view, layout->blocks, slots);
+  } else {
+    tw_view_place_pairs(schedule, view, slots, 2 * (size_t)pass->points);
+    tw_view_choose_access(schedule, view);
+  }
+}
+
+static tw_step make_step(tw_schedule *schedule, const tw_axis *axis, size_t done, size_t m,
+                         const tw_layout *from, const tw_layout *to, bool relayed) {
+  const size_t rest = axis->n / done / m;
+  const dimension d = {done, from->point, to->point},
+                  others = {axis->others, from->other, to->other},
+                  r = {rest, done * from->point, done * m * to->point};
+  const bool along_r = !lanes_are_others(axis) && done == 1;
+  const dimension lanes = lanes_are_others(axis) ? others : along_r ? r : d;
+  const dimension outer[2] = {along_r ? d : r, lanes_are_others(axis) ? d : others};
+
+  tw_step step = {.source = from->buffer,
+                  .target = to->buffer,
+                  .passes = {tw_pass_begin(schedule, m, lanes.count, true)}};
+  fft_pass *pass = &step.passes[0];
+  pass->lanes = (uint32_t)lanes.count;
+  pass->overlap = from->arrangement == TW_BLOCK_COLUMNS ? from->blocks.overlap
+                                                        : relayed && rest >= schedule->lanes;
+  pass->from = (pass_view){.jump = rest * done * from->point, .lane = lanes.from};
+  pass->to = (pass_view){.jump = done * to->point, .lane = lanes.to};
+  for (int i = 0; i < 2; i++) {
+    pass->outer[i] = (uint32_t)outer[i].count;
+    pass->from.outer[i] = outer[i].from;
+    pass->to.outer[i] = outer[i].to;
+  }
+  finish_view(schedule, pass, from, TW_SLOTS_NATURAL, &pass->from);
+  finish_view(schedule, pass, to, axis->inverse ? TW_SLOTS_INVERSE_BINS : TW_SLOTS_BINS, &pass->to);
+  if (rest > 1)
+    add_twiddles(schedule, axis, rest, along_r, &step);
+  else
+    tw_pass_set_gain(schedule, pass, axis->gain);
+  return step;
+}
+
+static void schedule_pair(tw_schedule *schedule, const tw_axis *axis, size_t first, size_t second) {
+  const bool relayed = can_relay(schedule, axis);
+  tw_layout between = {.arrangement = TW_BLOCK_ROWS,
+                       .blocks = tw_blocks_for(schedule, second, first, second)};
+  const size_t reals = tw_blocks_reals(between.blocks);
+  if (!relayed) {
+    between.other = reals;
+    between.item = tw_product(reals, axis->others);
+    between.buffer = tw_schedule_scratch(schedule, between.item);
+  }
+  tw_step rows = make_step(schedule, axis, 1, first, &axis->from, &between, relayed);
+  between.arrangement = TW_BLOCK_COLUMNS;
+  const tw_step columns = make_step(schedule, axis, first, second, &between, &axis->to, relayed);
+  if (relayed) {
+    rows.kind = TW_STEP_RELAY;
+    rows.target = columns.target;
+    rows.passes[1] = columns.passes[0];
+    rows.relay_length = reals;
+  }
+  tw_schedule_add(schedule, &rows);
+  if (!relayed) tw_schedule_add(schedule, &columns);
+  tw_plan_describe(schedule->plan, relayed ? "[%zu x %zu] " : "[%zu] x [%zu] ", first, second);
+}
+
+void tw_schedule_split(tw_schedule *schedule, const tw_axis *axis) {
+  const factoring split = choose_factors(schedule, axis->n);
+  if (split.count == 2 && !lanes_are_others(axis)) {
+    schedule_pair(schedule, axis, split.factors[0], split.factors[1]);
+    return;
+  }
+  tw_layout scratch[2] = {{0}}, from = axis->from;
+  for (size_t i = 0; i < 2 && i + 1 < split.count; i++)
+    if (lanes_are_others(axis)) {
+      const tw_layout transposed = tw_axis_scratch(schedule, axis->others, axis->n);
+      scratch[i] = (tw_layout){.buffer = transposed.buffer,
+                               .point = transposed.other,
+                               .other = 2,
+                               .item = transposed.item};
+    } else {
+      scratch[i] = tw_axis_scratch(schedule, axis->n, axis->others);
+    }
+  for (size_t i = 0, done = 1; i < split.count; done *= split.factors[i++]) {
+    const tw_layout to = i + 1 < split.count ? scratch[i % 2] : axis->to;
+    const tw_step step = make_step(schedule, axis, done, split.factors[i], &from, &to, false);
+    tw_schedule_add(schedule, &step);
+    tw_plan_describe(schedule->plan, i ? "x [%zu] " : "[%zu] ", split.factors[i]);
+    from = to;
+  }
+}

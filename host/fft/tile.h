@@ -1,0 +1,85 @@
+/* Building one pass: its stages, its tables, and its views of memory. */
+#pragma once
+
+#include "fft/schedule.h"
+
+/* Whether n has no prime factor too large for a butterfly. */
+bool tw_is_smooth(const tw_schedule *schedule, size_t n);
+
+/* The most points that fit a tile. */
+size_t tw_tile_capacity(const tw_schedule *schedule);
+
+/* The cheapest length from n up with no factor above 5. It is a multiple of `unit`. */
+size_t tw_padded_length(size_t n, size_t unit);
+
+/* A rough count of the vector operations for each point of a transform. */
+double tw_cost_per_point(size_t n);
+
+/* A pass of plain transforms, with no views yet. `across` says that a GPU should put many
+ * transforms in a tile, because their neighbours in memory are each other. */
+fft_pass tw_pass_begin(tw_schedule *schedule, size_t points, size_t transforms, bool across);
+
+static inline size_t tw_pass_transforms(const tw_schedule *schedule, const fft_pass *pass) {
+  return (size_t)pass->width * schedule->lanes;
+}
+
+/* Where element k of a sequence lies in a tile. */
+typedef enum {
+  TW_SLOTS_NATURAL,
+  TW_SLOTS_BACKWARDS,    /* element k is point -k: a second round read so is an inverse */
+  TW_SLOTS_BINS,         /* after the first round */
+  TW_SLOTS_INVERSE_BINS, /* the first round, read as an inverse transform */
+} tw_slot_order;
+
+size_t tw_pass_slot(const tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,
+                    size_t k);
+
+/* One slot beyond the points, for a real spectrum's last bin. */
+size_t tw_pass_spare_slot(const tw_schedule *schedule, const fft_pass *pass);
+
+/* Adds a table of `count` slots. */
+uint32_t tw_pass_slot_table(tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,
+                            size_t count);
+
+/* A multiplication of `count` elements by the factors that the caller adds next. */
+pass_scaling tw_pass_scaling(tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,
+                             size_t count);
+
+void tw_pass_set_gain(tw_schedule *schedule, fft_pass *pass, long double gain);
+
+/* Adds the weights that untangle (or, for `inverse`, tangle) a real transform of length n, for
+ * `count` bins, each times `gain`, and times gains[k] unless that is NULL. */
+void tw_add_untangling_weights(tw_table *table, size_t n, bool inverse, size_t count,
+                               long double gain, const double *gains);
+
+/* Makes a pass of n/2 points produce, or start from, the spectrum of n reals. */
+pass_untangling tw_pass_untangling(tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,
+                                   size_t n, bool inverse, const double *gains);
+
+/* Sets a view's places: value v is part v mod 2 of the element in slots[v / 2]. `slots` is a table,
+ * of at least `count` entries. */
+void tw_view_place_pairs(tw_schedule *schedule, pass_view *view, uint32_t slots, size_t count);
+
+/* Picks the fastest access that a view's strides allow. */
+void tw_view_choose_access(const tw_schedule *schedule, pass_view *view);
+
+/* Between a pass along rows and one down columns, data lies in the order that suits both:
+ * [tile of columns][row][part][column]. */
+typedef struct {
+  size_t rows, columns;
+  size_t tile_columns;
+  bool overlap; /* the column pass's own flag */
+} tw_blocks;
+
+/* Blocks for a column pass of `points`. */
+tw_blocks tw_blocks_for(const tw_schedule *schedule, size_t rows, size_t columns, size_t points);
+
+/* Which column a lane of a tile holds. The last tile repeats some; both copies get the same values.
+ */
+size_t tw_blocks_column(tw_blocks blocks, size_t tile, size_t lane);
+size_t tw_blocks_reals(tw_blocks blocks);
+
+/* These fill a view but for its offset, and its outer and item strides. */
+void tw_view_block_rows(tw_schedule *schedule, pass_view *view, tw_blocks blocks, uint32_t slots);
+void tw_view_block_columns(tw_schedule *schedule, pass_view *view, tw_blocks blocks,
+                           uint32_t slots);

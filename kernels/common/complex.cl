@@ -1,0 +1,51 @@
+// LANES complex numbers, with the parts in separate vectors.
+#pragma once
+
+#include "common/vector.cl"
+
+typedef struct {
+  vec re, im;
+} cvec;
+
+INLINE cvec add(cvec a, cvec b) { return (cvec){a.re + b.re, a.im + b.im}; }
+INLINE cvec subtract(cvec a, cvec b) { return (cvec){a.re - b.re, a.im - b.im}; }
+INLINE cvec scale(cvec a, vec factor) { return (cvec){a.re * factor, a.im * factor}; }
+INLINE cvec add_scaled(cvec a, cvec b, vec factor) {
+  return (cvec){b.re * factor + a.re, b.im * factor + a.im};
+}
+INLINE cvec conjugate(cvec a) { return (cvec){a.re, -a.im}; }
+INLINE cvec times_minus_i(cvec a) { return (cvec){a.im, -a.re}; }
+INLINE cvec multiply(cvec a, cvec b) {
+  return (cvec){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+INLINE cvec broadcast(global const real *pair) { return (cvec){(vec)pair[0], (vec)pair[1]}; }
+
+// Memory keeps the parts interleaved.
+INLINE cvec load_pairs(global const real *pairs) {
+  const vec low = LOAD(pairs), high = LOAD(pairs + LANES);
+#if LANES == 1
+  return (cvec){low, high};
+#else
+  return (cvec){(vec)(low.even, high.even), (vec)(low.odd, high.odd)};
+#endif
+}
+
+// The two vectors that hold z in memory, as .re and .im.
+INLINE cvec interleave(cvec z) {
+#if LANES == 1
+  return z;
+#else
+  vec low, high;
+  low.even = z.re.lo;
+  low.odd = z.im.lo;
+  high.even = z.re.hi;
+  high.odd = z.im.hi;
+  return (cvec){low, high};
+#endif
+}
+
+INLINE void store_pairs(cvec z, global real *pairs, bool stream) {
+  z = interleave(z);
+  put(z.re, pairs, stream);
+  put(z.im, pairs + LANES, stream);
+}

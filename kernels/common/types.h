@@ -1,0 +1,11 @@
+/* Integer types for the headers that the host and the kernels share. */
+#pragma once
+
+#ifdef __OPENCL_VERSION__
+typedef uint u32;
+typedef ulong u64;
+#else
+#include <stdint.h>
+typedef uint32_t u32;
+typedef uint64_t u64;
+#endif

@@ -1,0 +1,54 @@
+// What happens to a tile around its transforms; pass.h describes each step.
+#pragma once
+
+#include "fft/tile.cl"
+
+INLINE void fill(local cvec *tile, global const fft_pass *pass, global const uint *indices) {
+  global const uint *fills = indices + pass->fills;
+  const uint count = pass->fill_count;
+  SHARE_GRID (column, WIDTH(pass), i, count) {
+    local vec *own = (local vec *)(tile + column * pass->pitch);
+    const uint source = fills[2 * i + 1];
+    own[fills[2 * i]] = source == NO_TABLE ? (vec)0 : own[source];
+  }
+}
+
+ROUTINE void multiply_slots(local cvec *tile, global const fft_pass *pass, pass_scaling scaling,
+                            global const uint *indices, global const real *factors,
+                            global const real *lane_factors, uint tile_number, uint outer) {
+  const uint lanes = WIDTH(pass) * LANES;
+  const bool by_point = scaling.factors != NO_TABLE;
+  global const uint *slots = indices + scaling.slots;
+  if (by_point)
+    factors += scaling.factors + (ulong)tile_number * scaling.tile_step +
+               (ulong)outer * scaling.outer_step;
+  lane_factors += tile_number * scaling.lane_tile_step;
+  SHARE_GRID (k, scaling.count, column, WIDTH(pass)) {
+    local cvec *slot = tile + column * pass->pitch + slots[k];
+    cvec z = *slot;
+    if (by_point) z = multiply(z, broadcast(factors + 2 * k));
+    if (scaling.by_lane) {
+      global const real *own = lane_factors + 2 * k * lanes + column * LANES;
+      z = multiply(z, (cvec){LOAD(own), LOAD(own + lanes)});
+    }
+    *slot = z;
+  }
+}
+
+INLINE cvec mix_with_mirror(cvec z, cvec mirror, global const real *weights) {
+  return add(multiply(z, broadcast(weights)), multiply(conjugate(mirror), broadcast(weights + 2)));
+}
+
+// In a packed transform, bin `half` is bin 0 again: that is what `wraps` says.
+ROUTINE void untangle(local cvec *tile, global const fft_pass *pass, pass_untangling step,
+                      bool wraps, global const uint *indices, global const real *factors) {
+  global const uint *slots = indices + step.slots;
+  factors += step.factors;
+  SHARE_GRID (column, WIDTH(pass), k, step.pairs) {
+    local cvec *own = tile + column * pass->pitch;
+    const uint mirror = step.half_length - k;
+    const cvec low = own[slots[k]], high = own[slots[wraps && !k ? 0 : mirror]];
+    own[slots[k]] = mix_with_mirror(low, high, factors + 4 * k);
+    own[slots[mirror]] = mix_with_mirror(high, low, factors + 4 * mirror);
+  }
+}

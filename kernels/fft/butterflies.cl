@@ -1,0 +1,88 @@
+// Forward DFTs of a few points, in registers and in natural order.
+#pragma once
+
+#include "common/complex.cl"
+
+#if DOUBLE
+#define LITERAL(x) x
+#else
+#define LITERAL(x) x##f
+#endif
+
+INLINE void dft2(cvec *v) {
+  const cvec first = v[0];
+  v[0] = add(first, v[1]);
+  v[1] = subtract(first, v[1]);
+}
+
+INLINE void dft4(cvec *v) {
+  const cvec even_sum = add(v[0], v[2]), even_difference = subtract(v[0], v[2]);
+  const cvec odd_sum = add(v[1], v[3]), odd_difference = times_minus_i(subtract(v[1], v[3]));
+  v[0] = add(even_sum, odd_sum);
+  v[1] = add(even_difference, odd_difference);
+  v[2] = subtract(even_sum, odd_sum);
+  v[3] = subtract(even_difference, odd_difference);
+}
+
+// cos(2πk/32) for k from 0 to 8. Unrolled loops turn these into constants.
+INLINE real cosine32(int k) {
+  const real values[] = {1,
+                         LITERAL(0.98078528040323044913),
+                         LITERAL(0.92387953251128675613),
+                         LITERAL(0.83146961230254523708),
+                         LITERAL(0.70710678118654752440),
+                         LITERAL(0.55557023301960222474),
+                         LITERAL(0.38268343236508977173),
+                         LITERAL(0.19509032201612826785),
+                         0};
+  return values[k];
+}
+
+// even ± odd e^(-2πik/32), for k below 16. With the cosine factored out it takes six FMAs.
+INLINE void join_halves(cvec even, cvec odd, int k, cvec *low, cvec *high) {
+  if (k >= 8) odd = times_minus_i(odd);
+  const real cosine = cosine32(k % 8), tangent = cosine32(8 - k % 8) / cosine;
+  if (k % 8) odd = add_scaled(odd, times_minus_i(odd), tangent);
+  *low = add_scaled(even, odd, cosine);
+  *high = add_scaled(even, odd, -cosine);
+}
+
+#define DOUBLED_DFT(n, halved)                                                         \
+  INLINE void dft##n(cvec *v) {                                                        \
+    cvec even[halved], odd[halved];                                                    \
+    UNROLL for (int k = 0; k < halved; k++) even[k] = v[2 * k], odd[k] = v[2 * k + 1]; \
+    dft##halved(even);                                                                 \
+    dft##halved(odd);                                                                  \
+    UNROLL for (int k = 0; k < halved; k++)                                            \
+        join_halves(even[k], odd[k], k * 32 / n, v + k, v + k + halved);               \
+  }
+DOUBLED_DFT(8, 4)
+DOUBLED_DFT(16, 8)
+DOUBLED_DFT(32, 16)
+
+// An odd length, given its roots of unity. Points j and n - j share a cosine and a sine.
+#define ODD_DFT_BODY(n, most, LOOP)                                   \
+  cvec sums[most / 2], differences[most / 2];                         \
+  const cvec first = v[0];                                            \
+  LOOP for (uint j = 0; j < n / 2; j++) {                             \
+    sums[j] = add(v[j + 1], v[n - 1 - j]);                            \
+    differences[j] = times_minus_i(subtract(v[n - 1 - j], v[j + 1])); \
+    v[0] = add(v[0], sums[j]);                                        \
+  }                                                                   \
+  LOOP for (uint k = 1; k <= n / 2; k++) {                            \
+    cvec even = add_scaled(first, sums[0], roots[2 * k]);             \
+    cvec odd = scale(differences[0], roots[2 * k + 1]);               \
+    LOOP for (uint j = 1, power = k; j < n / 2; j++) {                \
+      power += power + k < n ? k : k - n;                             \
+      even = add_scaled(even, sums[j], roots[2 * power]);             \
+      odd = add_scaled(odd, differences[j], roots[2 * power + 1]);    \
+    }                                                                 \
+    v[k] = add(even, odd);                                            \
+    v[n - k] = subtract(even, odd);                                   \
+  }
+
+#define ODD_DFT(n) \
+  INLINE void dft##n(cvec *v, global const real *roots) { ODD_DFT_BODY(n, n, UNROLL) }
+ODD_DFT(3)
+ODD_DFT(5)
+ODD_DFT(7)

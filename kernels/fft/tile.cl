@@ -1,0 +1,113 @@
+// Transforms in local memory. Round 0 decimates in frequency and leaves the bins digit-reversed;
+// round 1 is its transpose, and takes them so. Nothing is reordered between the two.
+#pragma once
+
+#include "fft/butterflies.cl"
+#include "fft/pass.h"
+
+#if LANES > 1
+#define SLOT CPU_SLOT
+#define LARGEST_RADIX LARGEST_CPU_RADIX
+#define WIDTH(pass) 1u
+#else
+#define SLOT GPU_SLOT
+#define LARGEST_RADIX LARGEST_GPU_RADIX
+#define WIDTH(pass) ((pass)->width)
+#endif
+
+// Visits the butterflies among `count` points from `first`: point j of the block at `block`.
+#if LANES > 1
+#define EACH_BUTTERFLY(body)                                     \
+  for (uint block = first; block < first + count; block += span) \
+    for (uint j = 0; j < apart; j++) {                           \
+      local cvec *own = tile;                                    \
+      body                                                       \
+    }
+#else
+#define EACH_BUTTERFLY(body)                                                  \
+  const float blocks_per_butterfly = 1.0f / apart;                            \
+  const uint butterflies = count / radix;                                     \
+  SHARE_GRID (column, pass->width, butterfly, butterflies) {                  \
+    const uint before = (uint)((butterfly + 0.5f) * blocks_per_butterfly);    \
+    const uint block = first + before * span, j = butterfly - before * apart; \
+    local cvec *own = tile + column * pass->pitch;                            \
+    body                                                                      \
+  }
+#endif
+
+#define STAGE(name, points, most, LOOP, dft)                                                      \
+  ROUTINE void name(local cvec *tile, global const fft_pass *pass, pass_stage stage,              \
+                    global const real *factors, uint first, uint count, uint round) {             \
+    const uint radix = points, span = stage.span, apart = span / radix;                           \
+    global const real *roots = factors + stage.roots;                                             \
+    EACH_BUTTERFLY({                                                                              \
+      global const real *twiddles = factors + stage.twiddles + 2 * (radix - 1) * j - 2;           \
+      cvec v[most];                                                                               \
+      LOOP for (uint k = 0; k < radix; k++) v[k] = own[SLOT(block + j + k * apart)];              \
+      if (j && round)                                                                             \
+        LOOP for (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(twiddles + 2 * k)); \
+      dft;                                                                                        \
+      if (j && !round)                                                                            \
+        LOOP for (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(twiddles + 2 * k)); \
+      LOOP for (uint k = 0; k < radix; k++) own[SLOT(block + j + k * apart)] = v[k];              \
+    })                                                                                            \
+  }
+
+STAGE(stage2, 2, 2, UNROLL, dft2(v))
+STAGE(stage3, 3, 3, UNROLL, dft3(v, roots))
+STAGE(stage4, 4, 4, UNROLL, dft4(v))
+STAGE(stage5, 5, 5, UNROLL, dft5(v, roots))
+STAGE(stage8, 8, 8, UNROLL, dft8(v))
+
+#if LARGE_RADICES
+#define ROLLED _Pragma("unroll 1")
+INLINE void dft_odd(cvec *v, global const real *roots, uint n){
+    ODD_DFT_BODY(n, LARGEST_RADIX, ROLLED)} STAGE(stage7, 7, 7, UNROLL, dft7(v, roots))
+STAGE(stage_odd, stage.radix, LARGEST_RADIX, ROLLED, dft_odd(v, roots, radix))
+#endif
+
+INLINE void run_stages(local cvec *tile, global const fft_pass *pass, global const real *factors,
+                       uint first_stage, uint end_stage, uint first, uint count, uint round) {
+  for (uint s = first_stage; s < end_stage; s++) {
+    const pass_stage stage = pass->stages[round ? first_stage + end_stage - 1 - s : s];
+    switch (stage.radix) {
+      case 2:
+        stage2(tile, pass, stage, factors, first, count, round);
+        break;
+      case 3:
+        stage3(tile, pass, stage, factors, first, count, round);
+        break;
+      case 4:
+        stage4(tile, pass, stage, factors, first, count, round);
+        break;
+      case 5:
+        stage5(tile, pass, stage, factors, first, count, round);
+        break;
+      case 8:
+        stage8(tile, pass, stage, factors, first, count, round);
+        break;
+#if LARGE_RADICES
+      case 7:
+        stage7(tile, pass, stage, factors, first, count, round);
+        break;
+      default:
+        stage_odd(tile, pass, stage, factors, first, count, round);
+#endif
+    }
+    SYNC();
+  }
+}
+
+INLINE void transform(local cvec *tile, global const fft_pass *pass, global const real *factors,
+                      uint round) {
+  const uint points = pass->points, stages = pass->stage_count;
+#if LANES > 1
+  const uint wide = pass->wide_stages, part = wide < stages ? pass->stages[wide].span : points;
+  if (round == 0) run_stages(tile, pass, factors, 0, wide, 0, points, 0);
+  for (uint first = 0; first < points; first += part)
+    run_stages(tile, pass, factors, wide, stages, first, part, round);
+  if (round == 1) run_stages(tile, pass, factors, 0, wide, 0, points, 1);
+#else
+  run_stages(tile, pass, factors, 0, stages, 0, points, round);
+#endif
+}

@@ -1,0 +1,155 @@
+// Moving tiles between global and local memory. `start` is where the tile's first transform begins,
+// and `live` how many of the tile's transforms exist.
+#pragma once
+
+#include "common/sample.cl"
+#include "fft/tile.cl"
+
+INLINE ulong value_offset(const pass_view *view, uint v) {
+  return (v >> view->shift) * view->jump + (v & ((1u << view->shift) - 1)) * view->step;
+}
+
+#if LANES == 1
+
+// Orders the loop so that neighbouring work-items touch neighbouring addresses.
+#define EACH_VALUE(body)                                                                           \
+  const bool across = view.access >= ACCESS_ACROSS;                                                \
+  const uint paired = view.access == ACCESS_ACROSS_PAIRS;                                          \
+  const uint rows = across ? view.values >> paired : live;                                         \
+  const uint row_length = across ? live << paired : view.values;                                   \
+  SHARE_GRID (row, rows, i, row_length) {                                                          \
+    const uint lane = across ? i >> paired : row, v = across ? (row << paired) + (i & paired) : i; \
+    const ulong at = start + lane * view.lane + value_offset(&view, v);                            \
+    local real *place = (local real *)(tile + lane * pitch) + places[v];                           \
+    body;                                                                                          \
+  }
+
+INLINE void load_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
+                      global const void *memory, ulong start,
+                      uint live){EACH_VALUE(*place = read_sample(memory, at, view.type))}
+
+INLINE void store_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
+                       global void *memory, ulong start, uint live, real gain, bool stream) {
+  EACH_VALUE(write_sample(memory, at, view.type, *place * gain))
+}
+
+#else
+
+// Each vector path returns how many values it moved, and single values make up the rest. Lanes
+// that have no transform repeat the last one, so that nothing slow or foreign gets into them.
+
+INLINE uint load_along(local vec *tile, const pass_view *view, global const uint *places,
+                       global const real *memory, uint live) {
+  const uint whole = view->values / LANES * LANES;
+  for (uint v = 0; v < whole; v += LANES) {
+    global const real *row = memory + value_offset(view, v);
+    vec rows[LANES];
+    UNROLL for (uint lane = 0; lane < LANES; lane++) {
+      rows[lane] = LOAD(row);
+      PREFETCH(row + 4 * LANES);
+      row += lane + 1 < live ? view->lane : 0;
+    }
+    TRANSPOSE(vec, rows)
+    UNROLL for (uint i = 0; i < LANES; i++) tile[places[v + i]] = rows[i];
+  }
+  return whole;
+}
+
+enum { ROWS_AHEAD = 16 };
+
+INLINE uint load_across(local vec *tile, const pass_view *view, global const uint *places,
+                        global const real *memory) {
+  for (uint v = 0; v < view->values; v++) tile[places[v]] = LOAD(memory + value_offset(view, v));
+  return view->values;
+}
+
+INLINE uint load_across_pairs(local vec *tile, const pass_view *view, global const uint *places,
+                              global const real *memory) {
+  for (uint v = 0; v < view->values; v += 2, memory += view->jump) {
+    PREFETCH(memory + ROWS_AHEAD * view->jump);
+    PREFETCH(memory + ROWS_AHEAD * view->jump + LANES);
+    *(local cvec *)(tile + places[v]) = load_pairs(memory);
+  }
+  return view->values;
+}
+
+ROUTINE void load_tile(local cvec *slots, uint pitch, pass_view view, global const uint *places,
+                       global const void *memory, ulong start, uint live) {
+  local vec *tile = (local vec *)slots;
+  global const real *reals = (global const real *)memory + start;
+  const bool full = live == LANES || view.blocked;
+  uint moved = 0;
+  if (view.access == ACCESS_ALONG) moved = load_along(tile, &view, places, reals, live);
+  if (view.access == ACCESS_ACROSS && full) moved = load_across(tile, &view, places, reals);
+  if (view.access == ACCESS_ACROSS_PAIRS && full)
+    moved = load_across_pairs(tile, &view, places, reals);
+  for (uint v = moved; v < view.values; v++) {
+    const ulong at = start + value_offset(&view, v);
+    local vec *place = tile + places[v];
+    *place = 0;
+    _Pragma("unroll 1") for (uint lane = 0; lane < live; lane++)((local real *)place)[lane] =
+        read_sample(memory, at + lane * view.lane, view.type);
+  }
+}
+
+INLINE uint store_along(local const vec *tile, const pass_view *view, global const uint *places,
+                        global real *memory, uint live, real gain, bool stream) {
+  const uint whole = view->values / LANES * LANES;
+  stream &= view->lane % LANES == 0;
+  for (uint v = 0; v < whole; v += LANES) {
+    global real *row = memory + value_offset(view, v);
+    vec rows[LANES];
+    UNROLL for (uint i = 0; i < LANES; i++) rows[i] = tile[places[v + i]] * gain;
+    TRANSPOSE(vec, rows)
+    // Last lane first: those without a transform go where a real one then overwrites them.
+    row += (live - 1) * view->lane;
+    if (stream && live == LANES) {
+      UNROLL for (int lane = LANES - 1; lane >= 0; lane--, row -= view->lane)
+          put(rows[lane], row, true);
+    } else {
+      UNROLL for (int lane = LANES - 1; lane >= 0; lane--) {
+        STORE(rows[lane], row);
+        row -= lane < live ? view->lane : 0;
+      }
+    }
+  }
+  return whole;
+}
+
+INLINE uint store_across(local const vec *tile, const pass_view *view, global const uint *places,
+                         global real *memory, real gain) {
+  for (uint v = 0; v < view->values; v++)
+    STORE(tile[places[v]] * gain, memory + value_offset(view, v));
+  return view->values;
+}
+
+INLINE uint store_across_pairs(local const vec *tile, const pass_view *view,
+                               global const uint *places, global real *memory, real gain,
+                               bool stream) {
+  stream &= view->jump % LANES == 0;
+  for (uint v = 0; v < view->values; v += 2, memory += view->jump)
+    store_pairs(scale(*(local const cvec *)(tile + places[v]), gain), memory, stream);
+  return view->values;
+}
+
+ROUTINE void store_tile(local cvec *slots, uint pitch, pass_view view, global const uint *places,
+                        global void *memory, ulong start, uint live, real gain, bool stream) {
+  local const vec *tile = (local const vec *)slots;
+  global real *reals = (global real *)memory + start;
+  const bool full = live == LANES || view.blocked;
+  uint moved = 0;
+  stream &= vector_aligned(reals);
+  if (view.access == ACCESS_ALONG)
+    moved = store_along(tile, &view, places, reals, live, gain, stream);
+  if (view.access == ACCESS_ACROSS && full) moved = store_across(tile, &view, places, reals, gain);
+  if (view.access == ACCESS_ACROSS_PAIRS && full)
+    moved = store_across_pairs(tile, &view, places, reals, gain, stream);
+  for (uint v = moved; v < view.values; v++) {
+    const ulong at = start + value_offset(&view, v);
+    local const real *place = (local const real *)(tile + places[v]);
+    _Pragma("unroll 1") for (uint lane = 0; lane < live; lane++)
+        write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain);
+  }
+}
+
+#endif
