@@ -4,8 +4,10 @@ void tw_axis_schedule(tw_schedule *schedule, const tw_axis *axis) {
   if (!tw_plan_ok(schedule->plan)) return;
   const bool is_complex = axis->kind == TW_AXIS_COMPLEX, smooth = tw_is_smooth(schedule, axis->n);
   const bool blocked = axis->from.arrangement != TW_STRIDED || axis->to.arrangement != TW_STRIDED;
-  if (blocked || (tw_one_pass_points(schedule, axis) &&
-                  !(is_complex && smooth && tw_split_is_faster(schedule, axis))))
+  if (!blocked && tw_folded_length(schedule, axis))
+    tw_schedule_folded(schedule, axis);
+  else if (blocked || (tw_one_pass_points(schedule, axis) &&
+                       !(is_complex && smooth && tw_split_is_faster(schedule, axis))))
     tw_schedule_one_pass(schedule, axis);
   else if (!is_complex)
     tw_schedule_long_real(schedule, axis);

@@ -62,6 +62,11 @@ void tw_axis_add_weights(tw_table *table, const tw_axis *axis, bool after, size_
 size_t tw_one_pass_points(const tw_schedule *schedule, const tw_axis *axis);
 void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis);
 
+/* folded.c: on a CPU, contiguous complex rows whose length, or padded length, is a multiple of the
+ * lanes. The first function gives that length, or 0. */
+size_t tw_folded_length(const tw_schedule *schedule, const tw_axis *axis);
+void tw_schedule_folded(tw_schedule *schedule, const tw_axis *axis);
+
 /* split.c: complex transforms of a smooth length, as a product of shorter ones. */
 bool tw_split_is_faster(const tw_schedule *schedule, const tw_axis *axis);
 void tw_schedule_split(tw_schedule *schedule, const tw_axis *axis);
@@ -70,6 +75,6 @@ void tw_schedule_split(tw_schedule *schedule, const tw_axis *axis);
 void tw_schedule_long_real(tw_schedule *schedule, const tw_axis *axis);
 void tw_schedule_long_chirp(tw_schedule *schedule, const tw_axis *axis);
 
-/* The spectrum of the chirp that Bluestein's method convolves with, padded and divided by `padded`.
- */
-tw_span tw_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool inverse);
+/* Adds to the factors the spectrum of the chirp that Bluestein's method convolves with, padded and
+ * divided by `padded`. */
+void tw_add_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool inverse);

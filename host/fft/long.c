@@ -77,27 +77,7 @@ void tw_schedule_long_real(tw_schedule *schedule, const tw_axis *axis) {
   tw_schedule_add(schedule, &narrow);
 }
 
-/* X[k] = c[k] Σ x[j] c[j] conj(c[k - j]), with c[j] = e^(∓iπ j²/n): a convolution, of any length.
- */
-void tw_schedule_long_chirp(tw_schedule *schedule, const tw_axis *axis) {
-  const size_t n = axis->n, padded = tw_padded_length(2 * n - 1, n > 2048 ? 256 : 16);
-  const tw_span spectrum = tw_chirp_spectrum(schedule, n, padded, axis->inverse);
-  const tw_span chirp = weights(schedule, axis, false, n, 1, n);
-  const tw_layout work = tw_axis_scratch(schedule, padded, axis->others);
-  const tw_step steps[] = {modulation(axis, &axis->from, n, &work, padded, chirp),
-                           modulation(axis, &work, padded, &work, padded, spectrum),
-                           modulation(axis, &work, n, &axis->to, n, chirp)};
-  tw_plan_describe(schedule->plan, "%zu by chirp ", n);
-  tw_schedule_add(schedule, &steps[0]);
-  const int first_free = schedule->buffer_count;
-  add_inner(schedule, axis, padded, false, 1, work, work);
-  tw_schedule_add(schedule, &steps[1]);
-  schedule->buffer_count = first_free; /* the way back needs the same scratch again */
-  add_inner(schedule, axis, padded, true, axis->gain, work, work);
-  tw_schedule_add(schedule, &steps[2]);
-}
-
-tw_span tw_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool inverse) {
+static tw_span chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool inverse) {
   tw_plan *plan = schedule->plan;
   const size_t bytes = 2 * schedule->real_bytes;
   tw_table table = tw_schedule_reals(schedule);
@@ -115,4 +95,35 @@ tw_span tw_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool i
   tw_plan_run_child(plan, fft, (tw_job){.first = chirp, .output = chirp, .count = 1});
   tw_plan_rewind(plan, mark);
   return chirp;
+}
+
+void tw_add_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool inverse) {
+  const tw_span spectrum = chirp_spectrum(schedule, n, padded, inverse);
+  tw_table *factors = &schedule->factors;
+  tw_table_reserve(factors, factors->count + 2 * padded);
+  if (!tw_plan_ok(schedule->plan)) return;
+  tw_plan_read(schedule->plan, spectrum, factors->content + factors->count * schedule->real_bytes,
+               2 * padded * schedule->real_bytes);
+  factors->count += 2 * padded;
+  tw_plan_release(schedule->plan, spectrum.memory);
+}
+
+/* X[k] = c[k] Σ x[j] c[j] conj(c[k - j]), with c[j] = e^(∓iπ j²/n): a convolution, of any length.
+ */
+void tw_schedule_long_chirp(tw_schedule *schedule, const tw_axis *axis) {
+  const size_t n = axis->n, padded = tw_padded_length(2 * n - 1, n > 2048 ? 256 : 16);
+  const tw_span spectrum = chirp_spectrum(schedule, n, padded, axis->inverse);
+  const tw_span chirp = weights(schedule, axis, false, n, 1, n);
+  const tw_layout work = tw_axis_scratch(schedule, padded, axis->others);
+  const tw_step steps[] = {modulation(axis, &axis->from, n, &work, padded, chirp),
+                           modulation(axis, &work, padded, &work, padded, spectrum),
+                           modulation(axis, &work, n, &axis->to, n, chirp)};
+  tw_plan_describe(schedule->plan, "%zu by chirp ", n);
+  tw_schedule_add(schedule, &steps[0]);
+  const int first_free = schedule->buffer_count;
+  add_inner(schedule, axis, padded, false, 1, work, work);
+  tw_schedule_add(schedule, &steps[1]);
+  schedule->buffer_count = first_free; /* the way back needs the same scratch again */
+  add_inner(schedule, axis, padded, true, axis->gain, work, work);
+  tw_schedule_add(schedule, &steps[2]);
 }

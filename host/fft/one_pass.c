@@ -77,20 +77,6 @@ static void add_fills(tw_schedule *schedule, const tw_axis *axis, fft_pass *pass
   if (to_real && packed) add_zero(schedule, pass, 2 * tw_pass_spare_slot(schedule, pass) + 1);
 }
 
-static void add_chirp_spectrum(tw_schedule *schedule, const tw_axis *axis, fft_pass *pass) {
-  const size_t reals = 2 * (size_t)pass->points;
-  const tw_span spectrum =
-      tw_chirp_spectrum(schedule, tw_axis_inner_length(axis), pass->points, axis->inverse);
-  tw_table *factors = &schedule->factors;
-  pass->scalings[1] = tw_pass_scaling(schedule, pass, TW_SLOTS_BINS, pass->points);
-  tw_table_reserve(factors, factors->count + reals);
-  if (!tw_plan_ok(schedule->plan)) return;
-  tw_plan_read(schedule->plan, spectrum, factors->content + factors->count * schedule->real_bytes,
-               reals * schedule->real_bytes);
-  factors->count += reals;
-  tw_plan_release(schedule->plan, spectrum.memory);
-}
-
 static fft_pass begin_pass(tw_schedule *schedule, const tw_axis *axis) {
   const tw_layout *from = &axis->from, *to = &axis->to;
   const size_t batch = schedule->plan->batch;
@@ -132,7 +118,10 @@ void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis) {
         tw_pass_scaling(schedule, &pass, end->order, tw_min(end->count, m));
     tw_axis_add_weights(&schedule->factors, &inner, after, tw_min(end->count, m), 1, chirp);
   }
-  if (chirp) add_chirp_spectrum(schedule, axis, &pass);
+  if (chirp) {
+    pass.scalings[1] = tw_pass_scaling(schedule, &pass, TW_SLOTS_BINS, pass.points);
+    tw_add_chirp_spectrum(schedule, m, pass.points, axis->inverse);
+  }
   if (tw_axis_is_packed(axis) && axis->kind == TW_AXIS_TO_REAL)
     pass.tangle = tw_pass_untangling(schedule, &pass, TW_SLOTS_NATURAL, axis->n, true, NULL);
   else if (tw_axis_is_packed(axis))

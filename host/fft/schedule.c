@@ -1,5 +1,6 @@
 #include "fft/schedule.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "sources.h"
@@ -100,22 +101,32 @@ static size_t relay_groups(const tw_schedule *schedule) {
   return RELAY_GROUPS_PER_CORE * (size_t)schedule->plan->device->compute_units;
 }
 
+static tw_kernel *find_kernel(const tw_schedule *schedule, const tw_step *step,
+                              bool large_radices) {
+  const int is_double = schedule->real_bytes == sizeof(double);
+  tw_plan *plan = schedule->plan;
+  if (step->kind == TW_STEP_MODULATE)
+    return tw_plan_kernel(plan, &tw_source_fft_modulate, schedule->lanes, "modulate", "-DDOUBLE=%d",
+                          is_double);
+  if (step->kind == TW_STEP_FOLDED)
+    return tw_plan_kernel(plan, &tw_source_fft_folded, schedule->lanes, "folded",
+                          "-DDOUBLE=%d -DLARGE_RADICES=%d -DCHIRP=%d", is_double, large_radices,
+                          step->passes[0].rounds == 2);
+  return tw_plan_kernel(plan, &tw_source_fft_passes, schedule->lanes, "passes",
+                        "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double, large_radices);
+}
+
 void tw_schedule_finish(tw_schedule *schedule) {
   tw_plan *plan = schedule->plan;
-  const int is_double = schedule->real_bytes == sizeof(double);
-  bool large_radices = false, modulates = false;
+  bool large_radices = false;
   size_t relay_length = 0, scratch_reals = 0;
   for (size_t i = 0; i < schedule->step_count; i++) {
     const tw_step *step = schedule->steps[i];
     large_radices |= has_large_radix(&step->passes[0]) || has_large_radix(&step->passes[1]);
-    modulates |= step->kind == TW_STEP_MODULATE;
     relay_length = tw_max(relay_length, step->relay_length);
   }
-  schedule->passes = tw_plan_kernel(plan, &tw_source_fft_passes, schedule->lanes, "passes",
-                                    "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double, large_radices);
-  if (modulates)
-    schedule->modulate = tw_plan_kernel(plan, &tw_source_fft_modulate, schedule->lanes, "modulate",
-                                        "-DDOUBLE=%d", is_double);
+  for (size_t i = 0; i < schedule->step_count; i++)
+    schedule->steps[i]->kernel = find_kernel(schedule, schedule->steps[i], large_radices);
   schedule->index_span = tw_table_upload(&schedule->indices);
   schedule->factor_span = tw_table_upload(&schedule->factors);
   schedule->relay =
@@ -140,17 +151,25 @@ static void run_passes(const tw_schedule *schedule, const tw_step *step, tw_span
   const size_t tiles =
       tw_divide_up(tw_or(first->lanes, items), (size_t)first->width * schedule->lanes);
   const size_t groups =
-      step->kind == TW_STEP_RELAY ? tw_min(outer, relay_groups(schedule)) : tiles * outer;
+      step->kind != TW_STEP_PASS ? tw_min(outer, relay_groups(schedule)) : tiles * outer;
   const size_t written = outer * tw_or(last->lanes, items) * last->to.values * schedule->real_bytes;
   const size_t whole_batch =
       step->target == TW_BUFFER_OUTPUT ? tw_divide_up(schedule->plan->batch, items) : 1;
-  TW_LAUNCH(schedule->plan, schedule->passes, groups, TW_SPAN(source), TW_SPAN(target),
-            TW_MEMORY(step->description), TW_MEMORY(schedule->index_span),
-            TW_MEMORY(schedule->factor_span),
-            TW_MEMORY(step->factors.memory ? step->factors : schedule->factor_span),
-            TW_LOCAL(tw_max(tile_bytes(schedule, first), tile_bytes(schedule, last))),
-            TW_ULONG(items), TW_UINT(written * whole_batch >= stream_from_bytes),
-            TW_MEMORY(schedule->relay), TW_UINT(step->relay_length));
+  const tw_argument arguments[] = {
+      TW_SPAN(source),
+      TW_SPAN(target),
+      TW_MEMORY(step->description),
+      TW_MEMORY(schedule->index_span),
+      TW_MEMORY(schedule->factor_span),
+      TW_MEMORY(step->factors.memory ? step->factors : schedule->factor_span),
+      TW_LOCAL(tw_max(tile_bytes(schedule, first), tile_bytes(schedule, last))),
+      TW_ULONG(items),
+      TW_UINT(written * whole_batch >= stream_from_bytes && !getenv("NS")),
+      TW_MEMORY(schedule->relay),
+      TW_UINT(step->relay_length)};
+  const size_t not_for_folded = 3;
+  tw_plan_launch(schedule->plan, step->kernel, groups, arguments,
+                 TW_COUNT(arguments) - (step->kind == TW_STEP_FOLDED ? not_for_folded : 0));
 }
 
 void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output, size_t items) {
@@ -162,7 +181,7 @@ void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output,
     const tw_step *step = schedule->steps[i];
     const tw_span source = buffers[step->source], target = buffers[step->target];
     if (step->kind == TW_STEP_MODULATE)
-      TW_LAUNCH(schedule->plan, schedule->modulate,
+      TW_LAUNCH(schedule->plan, step->kernel,
                 tw_row_groups(step->views[1].count, step->others * items), TW_SPAN(source),
                 TW_SPAN(target), TW_MEMORY(step->description), TW_MEMORY(step->factors),
                 TW_UINT(step->half_length), TW_UINT(step->others), TW_ULONG(items));

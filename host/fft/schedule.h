@@ -26,10 +26,11 @@ static inline uint32_t tw_table_end(const tw_table *table) { return (uint32_t)ta
 tw_span tw_table_upload(tw_table *table);
 
 typedef struct {
-  enum { TW_STEP_PASS, TW_STEP_RELAY, TW_STEP_MODULATE } kind;
+  enum { TW_STEP_PASS, TW_STEP_RELAY, TW_STEP_FOLDED, TW_STEP_MODULATE } kind;
   int source, target; /* buffers */
   tw_span factors;    /* a pass's lane factors, or a modulation's table */
   tw_span description;
+  tw_kernel *kernel;
 
   fft_pass passes[2];
   size_t relay_length;
@@ -48,7 +49,6 @@ typedef struct {
   size_t scratch_reals[TW_MOST_BUFFERS]; /* for each item */
   int buffer_count;
 
-  tw_kernel *passes, *modulate;
   tw_span buffers[TW_MOST_BUFFERS], index_span, factor_span, relay;
 } tw_schedule;
 

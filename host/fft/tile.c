@@ -9,7 +9,7 @@ enum { NARROW_BYTES = 16384 };
 enum { GPU_COLUMNS = 16 };
 
 static size_t slot_of(const tw_schedule *schedule, size_t i) {
-  return schedule->lanes > 1 ? CPU_SLOT(i) : GPU_SLOT(i);
+  return schedule->lanes > 1 ? i : GPU_SLOT(i);
 }
 
 static size_t slot_bytes(const tw_schedule *schedule) {
@@ -179,6 +179,14 @@ pass_untangling tw_pass_untangling(tw_schedule *schedule, const fft_pass *pass, 
   return step;
 }
 
+void tw_add_lane_roots(tw_table *table, const tw_roots *roots, size_t k, size_t first, size_t count,
+                       long double gain) {
+  for (size_t i = 0; i < 2 * count; i++) {
+    const tw_exact root = tw_root(roots, k * (first + i % count));
+    tw_table_add_real(table, gain * (i < count ? root.re : root.im));
+  }
+}
+
 static size_t table_entry(const tw_schedule *schedule, size_t at) {
   const tw_table *indices = &schedule->indices;
   return at < indices->count ? ((const uint32_t *)indices->content)[at] : 0;
@@ -203,6 +211,8 @@ void tw_view_choose_access(const tw_schedule *schedule, pass_view *view) {
     view->access = ACCESS_ACROSS_PAIRS;
   else
     view->access = ACCESS_SCATTERED;
+  if (view->access == ACCESS_ALONG && view->lane <= 2 * (size_t)view->values)
+    view->region = (uint32_t)(view->lane * schedule->lanes);
 }
 
 /* An odd number of rows keeps the tiles out of each other's cache sets. */
@@ -250,5 +260,6 @@ void tw_view_block_columns(tw_schedule *schedule, pass_view *view, tw_blocks blo
   view->tile = block_tile_reals(blocks);
   view->access = ACCESS_ACROSS;
   view->blocked = true;
+  view->region = (uint32_t)view->tile;
   tw_view_place_pairs(schedule, view, slots, 2 * blocks.rows);
 }

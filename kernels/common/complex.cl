@@ -35,12 +35,7 @@ INLINE cvec interleave(cvec z) {
 #if LANES == 1
   return z;
 #else
-  vec low, high;
-  low.even = z.re.lo;
-  low.odd = z.im.lo;
-  high.even = z.re.hi;
-  high.odd = z.im.hi;
-  return (cvec){low, high};
+  return (cvec){PICK(z.re, z.im, IN_TURN, 0), PICK(z.re, z.im, IN_TURN, 1)};
 #endif
 }
 

@@ -15,8 +15,7 @@
 enum { MOST_STAGES = 12, LARGEST_CPU_RADIX = 61, LARGEST_GPU_RADIX = 13 };
 #define NO_TABLE 0xffffffffu
 
-/* Padding spreads power-of-two strides over a CPU's cache sets, and over a GPU's banks. */
-#define CPU_SLOT(i) ((i) + ((i) >> 5))
+/* Padding spreads power-of-two strides over a GPU's banks. On a CPU it costs more than it saves. */
 #define GPU_SLOT(i) ((i) + ((i) >> 4) + ((i) >> 8))
 
 enum {
@@ -35,6 +34,8 @@ typedef struct {
   u32 shift, values;
   u32 places; /* indices: the place of each value */
   u32 type, access;
+  u32 region;  /* reals from one tile's start to the next's, if that is all that it touches, else 0
+                */
   u32 blocked; /* memory holds whole tiles, `tile` apart */
 } pass_view;
 
@@ -69,6 +70,7 @@ typedef struct {
   u32 width, pitch;             /* vectors side by side in a tile, and the slots between them */
   u32 lanes;   /* transforms in the direction of the lanes; 0 for the batch's items */
   u32 overlap; /* the last tile is moved back to be full, and repeats some work */
+  u32 inverse; /* for the folded kernel; the others have it in their tables */
   u32 outer[2];
   u32 gain; /* factors: every stored value is multiplied by this real */
 } fft_pass;

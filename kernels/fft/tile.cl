@@ -2,11 +2,12 @@
 // round 1 is its transpose, and takes them so. Nothing is reordered between the two.
 #pragma once
 
+#include "common/lookahead.cl"
 #include "fft/butterflies.cl"
 #include "fft/pass.h"
 
 #if LANES > 1
-#define SLOT CPU_SLOT
+#define SLOT(i) (i)
 #define LARGEST_RADIX LARGEST_CPU_RADIX
 #define WIDTH(pass) 1u
 #else
@@ -15,42 +16,50 @@
 #define WIDTH(pass) ((pass)->width)
 #endif
 
-// Visits the butterflies among `count` points from `first`: point j of the block at `block`.
+// Visits the butterflies among `count` points from `first`. Each is number j of its block, and has
+// its points at POINT(k).
 #if LANES > 1
-#define EACH_BUTTERFLY(body)                                     \
-  for (uint block = first; block < first + count; block += span) \
-    for (uint j = 0; j < apart; j++) {                           \
-      local cvec *own = tile;                                    \
-      body                                                       \
+#define POINT(k) own[(k) * (size_t)apart]
+#define EACH_BUTTERFLY(body)                                                          \
+  for (local cvec *block = tile + first; block < tile + first + count; block += span) \
+    for (size_t j = 0; j < apart; j++) {                                              \
+      local cvec *own = block + j;                                                    \
+      body                                                                            \
     }
 #else
-#define EACH_BUTTERFLY(body)                                                  \
-  const float blocks_per_butterfly = 1.0f / apart;                            \
-  const uint butterflies = count / radix;                                     \
-  SHARE_GRID (column, pass->width, butterfly, butterflies) {                  \
-    const uint before = (uint)((butterfly + 0.5f) * blocks_per_butterfly);    \
-    const uint block = first + before * span, j = butterfly - before * apart; \
-    local cvec *own = tile + column * pass->pitch;                            \
-    body                                                                      \
+#define POINT(k) own[SLOT(block * span + j + (k)*apart)]
+#define EACH_BUTTERFLY(body)                                              \
+  const float blocks_per_butterfly = 1.0f / apart;                        \
+  const uint butterflies = count / radix;                                 \
+  SHARE_GRID (column, pass->width, butterfly, butterflies) {              \
+    const uint block = (uint)((butterfly + 0.5f) * blocks_per_butterfly), \
+               j = butterfly - block * apart;                             \
+    local cvec *own = tile + column * pass->pitch;                        \
+    body                                                                  \
   }
 #endif
 
-#define STAGE(name, points, most, LOOP, dft)                                                      \
-  ROUTINE void name(local cvec *tile, global const fft_pass *pass, pass_stage stage,              \
-                    global const real *factors, uint first, uint count, uint round) {             \
-    const uint radix = points, span = stage.span, apart = span / radix;                           \
-    global const real *roots = factors + stage.roots;                                             \
-    EACH_BUTTERFLY({                                                                              \
-      global const real *twiddles = factors + stage.twiddles + 2 * (radix - 1) * j - 2;           \
-      cvec v[most];                                                                               \
-      LOOP for (uint k = 0; k < radix; k++) v[k] = own[SLOT(block + j + k * apart)];              \
-      if (j && round)                                                                             \
-        LOOP for (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(twiddles + 2 * k)); \
-      dft;                                                                                        \
-      if (j && !round)                                                                            \
-        LOOP for (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(twiddles + 2 * k)); \
-      LOOP for (uint k = 0; k < radix; k++) own[SLOT(block + j + k * apart)] = v[k];              \
-    })                                                                                            \
+#define TURN(LOOP) \
+  LOOP for (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(twiddles + 2 * k - 2))
+
+#define STAGE(name, points, most, LOOP, dft)                                                       \
+  ROUTINE void name(local cvec *tile, global const fft_pass *pass, global const pass_stage *stage, \
+                    global const real *factors, uint first, uint count, uint round,                \
+                    lookahead *shared) {                                                           \
+    const uint radix = points, span = stage->span, apart = span / radix;                           \
+    global const real *roots = factors + stage->roots, *all_twiddles = factors + stage->twiddles;  \
+    lookahead ahead = *shared;                                                                     \
+    EACH_BUTTERFLY({                                                                               \
+      global const real *twiddles = all_twiddles + 2 * (radix - 1) * j;                            \
+      cvec v[most];                                                                                \
+      LOOP for (uint k = 0; k < radix; k++) v[k] = POINT(k);                                       \
+      if (j && round) TURN(LOOP);                                                                  \
+      dft;                                                                                         \
+      if (j && !round) TURN(LOOP);                                                                 \
+      LOOP for (uint k = 0; k < radix; k++) POINT(k) = v[k];                                       \
+      LOOP for (uint k = 0; k < radix / 2; k++) look_ahead(&ahead);                                \
+    })                                                                                             \
+    shared->done = ahead.done;                                                                     \
   }
 
 STAGE(stage2, 2, 2, UNROLL, dft2(v))
@@ -63,35 +72,41 @@ STAGE(stage8, 8, 8, UNROLL, dft8(v))
 #define ROLLED _Pragma("unroll 1")
 INLINE void dft_odd(cvec *v, global const real *roots, uint n){
     ODD_DFT_BODY(n, LARGEST_RADIX, ROLLED)} STAGE(stage7, 7, 7, UNROLL, dft7(v, roots))
-STAGE(stage_odd, stage.radix, LARGEST_RADIX, ROLLED, dft_odd(v, roots, radix))
+STAGE(stage_odd, stage->radix, LARGEST_RADIX, ROLLED, dft_odd(v, roots, radix))
 #endif
 
+// How often a transform's stages look ahead.
+INLINE uint stage_looks(global const fft_pass *pass) {
+  return pass->points * pass->stage_count * pass->rounds / 2 + 1;
+}
+
 INLINE void run_stages(local cvec *tile, global const fft_pass *pass, global const real *factors,
-                       uint first_stage, uint end_stage, uint first, uint count, uint round) {
+                       uint first_stage, uint end_stage, uint first, uint count, uint round,
+                       lookahead *ahead) {
   for (uint s = first_stage; s < end_stage; s++) {
-    const pass_stage stage = pass->stages[round ? first_stage + end_stage - 1 - s : s];
-    switch (stage.radix) {
+    global const pass_stage *stage = &pass->stages[round ? first_stage + end_stage - 1 - s : s];
+    switch (stage->radix) {
       case 2:
-        stage2(tile, pass, stage, factors, first, count, round);
+        stage2(tile, pass, stage, factors, first, count, round, ahead);
         break;
       case 3:
-        stage3(tile, pass, stage, factors, first, count, round);
+        stage3(tile, pass, stage, factors, first, count, round, ahead);
         break;
       case 4:
-        stage4(tile, pass, stage, factors, first, count, round);
+        stage4(tile, pass, stage, factors, first, count, round, ahead);
         break;
       case 5:
-        stage5(tile, pass, stage, factors, first, count, round);
+        stage5(tile, pass, stage, factors, first, count, round, ahead);
         break;
       case 8:
-        stage8(tile, pass, stage, factors, first, count, round);
+        stage8(tile, pass, stage, factors, first, count, round, ahead);
         break;
 #if LARGE_RADICES
       case 7:
-        stage7(tile, pass, stage, factors, first, count, round);
+        stage7(tile, pass, stage, factors, first, count, round, ahead);
         break;
       default:
-        stage_odd(tile, pass, stage, factors, first, count, round);
+        stage_odd(tile, pass, stage, factors, first, count, round, ahead);
 #endif
     }
     SYNC();
@@ -99,15 +114,15 @@ INLINE void run_stages(local cvec *tile, global const fft_pass *pass, global con
 }
 
 INLINE void transform(local cvec *tile, global const fft_pass *pass, global const real *factors,
-                      uint round) {
+                      uint round, lookahead *ahead) {
   const uint points = pass->points, stages = pass->stage_count;
 #if LANES > 1
   const uint wide = pass->wide_stages, part = wide < stages ? pass->stages[wide].span : points;
-  if (round == 0) run_stages(tile, pass, factors, 0, wide, 0, points, 0);
+  if (round == 0) run_stages(tile, pass, factors, 0, wide, 0, points, 0, ahead);
   for (uint first = 0; first < points; first += part)
-    run_stages(tile, pass, factors, wide, stages, first, part, round);
-  if (round == 1) run_stages(tile, pass, factors, 0, wide, 0, points, 1);
+    run_stages(tile, pass, factors, wide, stages, first, part, round, ahead);
+  if (round == 1) run_stages(tile, pass, factors, 0, wide, 0, points, 1, ahead);
 #else
-  run_stages(tile, pass, factors, 0, stages, 0, points, round);
+  run_stages(tile, pass, factors, 0, stages, 0, points, round, ahead);
 #endif
 }

@@ -46,7 +46,6 @@ INLINE uint load_along(local vec *tile, const pass_view *view, global const uint
     vec rows[LANES];
     UNROLL for (uint lane = 0; lane < LANES; lane++) {
       rows[lane] = LOAD(row);
-      PREFETCH(row + 4 * LANES);
       row += lane + 1 < live ? view->lane : 0;
     }
     TRANSPOSE(vec, rows)

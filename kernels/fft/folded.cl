@@ -1,0 +1,127 @@
+// The CPU's kernel for contiguous complex rows of length n = m × LANES. A row is read as m vectors,
+// in order, and transformed across them. Then each LANES bins are turned, transposed and finished
+// in registers. One tile holds one row, so it is LANES times smaller than a tile of whole rows.
+//
+// With CHIRP, the row is zero-padded, convolved and cropped in the same tile: Bluestein's method.
+#include "fft/tile.cl"
+
+#if LANES > 1
+
+// Bins `first` onward, each with its lanes turned by their twiddles and then transformed.
+INLINE void finish_bins(local const cvec *tile, global const uint *slots,
+                        global const vec *twiddles, cvec *v) {
+  vec re[LANES], im[LANES];
+  UNROLL for (uint k = 0; k < LANES; k++) {
+    const cvec z = multiply(tile[slots[k]], (cvec){twiddles[2 * k], twiddles[2 * k + 1]});
+    re[k] = z.re;
+    im[k] = z.im;
+  }
+  TRANSPOSE(vec, re)
+  TRANSPOSE(vec, im)
+  UNROLL for (uint k = 0; k < LANES; k++) v[k] = (cvec){re[k], im[k]};
+  VECTOR(dft)(v);
+}
+
+#if CHIRP
+
+// The transpose of finish_bins, which with the tile's second round makes another forward DFT.
+INLINE void restart_bins(local cvec *tile, global const uint *slots, global const vec *twiddles,
+                         cvec *v) {
+  vec re[LANES], im[LANES];
+  VECTOR(dft)(v);
+  UNROLL for (uint k = 0; k < LANES; k++) re[k] = v[k].re, im[k] = v[k].im;
+  TRANSPOSE(vec, re)
+  TRANSPOSE(vec, im)
+  UNROLL for (uint k = 0; k < LANES; k++) tile[slots[k]] =
+      multiply((cvec){re[k], im[k]}, (cvec){twiddles[2 * k], twiddles[2 * k + 1]});
+}
+
+INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global const uint *slots,
+                          global const real *factors, global const vec *twiddles,
+                          global const real *row, global real *result, lookahead *ahead) {
+  const uint m = pass->points, n = pass->from.values / 2, whole = n / LANES;
+  global const real *chirp = factors + pass->scalings[0].factors;
+  global const real *spectrum = factors + pass->scalings[1].factors;
+  real last[2 * LANES];
+  for (uint j = 0; j < whole; j++)
+    tile[j] = multiply(load_pairs(row + 2 * LANES * j), load_pairs(chirp + 2 * LANES * j));
+  for (uint i = 0; i < 2 * LANES; i++)
+    last[i / 2 + i % 2 * LANES] = i < n % LANES * 2 ? row[2 * LANES * whole + i] : 0;
+  tile[whole] =
+      multiply((cvec){LOAD(last), LOAD(last + LANES)}, load_pairs(chirp + 2 * LANES * whole));
+  for (uint j = whole + 1; j < m; j++) tile[j] = (cvec){0, 0};
+
+  transform(tile, pass, factors, 0, ahead);
+  for (uint first = 0; first < m; first += LANES) {
+    cvec v[LANES];
+    finish_bins(tile, slots + first, twiddles + 2 * first, v);
+    // An inverse is the conjugate of the forward transform of the conjugate.
+    UNROLL for (uint k = 0; k < LANES; k++) v[k] =
+        conjugate(multiply(v[k], load_pairs(spectrum + 2 * (k * m + first))));
+    restart_bins(tile, slots + first, twiddles + 2 * first, v);
+  }
+  transform(tile, pass, factors, 1, ahead);
+
+  const real gain = factors[pass->gain];
+  for (uint j = 0; j <= whole; j++) {
+    const cvec z = scale(multiply(conjugate(tile[j]), load_pairs(chirp + 2 * LANES * j)), gain);
+    if (j < whole) {
+      store_pairs(z, result + 2 * LANES * j, false);
+    } else {
+      STORE(z.re, last);
+      STORE(z.im, last + LANES);
+    }
+  }
+  for (uint i = 0; i < n % LANES * 2; i++)
+    result[2 * LANES * whole + i] = last[i / 2 + i % 2 * LANES];
+}
+
+#else
+
+// The gain is part of the twiddles. So is the direction, but for the order of the last DFT's bins.
+INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global const uint *slots,
+                          global const real *factors, global const vec *twiddles,
+                          global const real *row, global real *result, lookahead *ahead) {
+  const uint m = pass->points;
+  for (uint j = 0; j < m; j++) {
+    tile[j] = load_pairs(row + 2 * LANES * j);
+    look_ahead(ahead);
+  }
+  transform(tile, pass, factors, 0, ahead);
+  const long step = pass->inverse ? -2L * m : 2L * m;
+  for (uint next = 0; next < m; next += LANES) {
+    const uint first = min(next, m - LANES);
+    global real *bins = result + 2 * first, *wrapped = bins + (pass->inverse ? 2 * LANES * m : 0);
+    cvec v[LANES];
+    finish_bins(tile, slots + first, twiddles + 2 * first, v);
+    UNROLL for (int k = 0; k < LANES; k++) {
+      store_pairs(v[k], k ? wrapped + k * step : bins, false);
+      look_ahead(ahead);
+    }
+  }
+}
+
+#endif
+
+KERNEL folded(SPAN(const real, source), SPAN(real, target), global const fft_pass *pass,
+              global const uint *indices, global const real *factors, global const vec *twiddles,
+              local cvec *tile, ulong items) {
+  OPEN(source);
+  OPEN(target);
+  const uint others = pass->outer[0], bytes = pass->from.values * sizeof(real);
+  const uint looks = stage_looks(pass) + (CHIRP ? 0 : 2 * pass->points);
+  const ulong all = items * others, groups = get_num_groups(0), group = get_group_id(0);
+  const ulong first = all * group / groups, end = all * (group + 1) / groups;
+  ulong item = first / others, other = first % others;
+  for (ulong i = first; i < end; i++) {
+    global const real *row = source + item * pass->from.item + other * pass->from.outer[0];
+    global real *result = target + item * pass->to.item + other * pass->to.outer[0];
+    if (++other == others) other = 0, item++;
+    global const real *next_row = source + item * pass->from.item + other * pass->from.outer[0];
+    global const real *next_result = target + item * pass->to.item + other * pass->to.outer[0];
+    lookahead ahead = plan_lookahead(next_row, next_result, bytes, looks);
+    transform_row(tile, pass, indices + pass->to.places, factors, twiddles, row, result, &ahead);
+  }
+}
+
+#endif
