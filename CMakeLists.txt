@@ -28,3 +28,7 @@ find_package(OpenCL REQUIRED)
 find_package(Threads REQUIRED)
 
 add_subdirectory(host)
+if(TWIDDLE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

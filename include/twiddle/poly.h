@@ -1,0 +1,116 @@
+/* Polynomial products, and the number-theoretic transform. Integer results are exact, or the call
+ * fails. Coefficients run from the lowest degree up. None of this code is constant-time. */
+#ifndef TWIDDLE_POLY_H
+#define TWIDDLE_POLY_H
+
+#include <twiddle/fft.h>
+
+TW_BEGIN_DECLARATIONS
+
+typedef enum tw_ring {
+  TW_LINEAR = 0,    /* the plain product, of length n + m - 1 */
+  TW_CYCLIC = 1,    /* modulo x^n - 1 */
+  TW_NEGACYCLIC = 2 /* modulo x^n + 1 */
+} tw_ring;
+
+typedef enum tw_coefficient {
+  TW_UINT64 = 0,
+  TW_INT64 = 1,
+  TW_UINT32 = 2,
+  TW_INT32 = 3,
+  TW_FLOAT64 = 4,
+  TW_FLOAT32 = 5
+} tw_coefficient;
+
+typedef enum tw_route {
+  TW_ROUTE_AUTO = 0,
+  TW_ROUTE_TOEPLITZ = 1,       /* the matrix of one operand's shifts, times the other */
+  TW_ROUTE_TWIST = 2,          /* a complex transform of half the length */
+  TW_ROUTE_DOUBLING = 3,       /* real and negacyclic: a cyclic product of twice the length */
+  TW_ROUTE_NTT = 4,            /* the transform modulo q itself */
+  TW_ROUTE_SEVERAL_PRIMES = 5, /* NTTs modulo other primes, and the Chinese remainder theorem */
+  TW_ROUTE_FOURIER = 6         /* real, linear or cyclic: a real FFT */
+} tw_route;
+
+/* Each item of the batch is the sum of `terms` products, so it takes that many polynomials from
+ * each input. The output's type follows from the rest: reals the inputs' type, which must be one
+ *   integers with no modulus                                 int64_t, or TW_ERROR_OVERFLOW
+ *   32-bit inputs and a modulus of at most 2^32              uint32_t in [0, q)
+ *   any other modulus                                        uint64_t in [0, q) */
+typedef struct tw_polymul_options {
+  size_t size;
+  size_t
+      length[2]; /* up to 2^26 each. The second defaults to the first; only LINEAR lets it differ */
+  size_t batch;
+  size_t terms;     /* default 1 */
+  uint64_t modulus; /* q, from 2 up; inputs need not be reduced */
+  uint64_t
+      largest[2]; /* with no modulus: a checked promise on magnitudes, allowing faster routes */
+  uint32_t modulus_log2; /* in place of `modulus`: q = 2^k, for k up to 64 */
+  tw_ring ring;
+  tw_coefficient type[2];
+  uint32_t shared_second; /* non-zero: the same `terms` second polynomials serve every item */
+  tw_route route;         /* to insist on one; TW_ERROR_UNSUPPORTED if it cannot be exact here */
+  uint32_t no_doubles;    /* non-zero: use integer arithmetic, as on a device without doubles */
+  uint32_t reserved;
+} tw_polymul_options;
+#define TW_POLYMUL(...) TW_OPTIONS(tw_polymul_options, __VA_ARGS__)
+
+/* With w the root, the forward transform's value k is f(w^k) if cyclic, f(w^(2k + 1)) if
+ * negacyclic. The output is unsigned, as wide as the input, and in [0, q). */
+typedef struct tw_ntt_options {
+  size_t size;
+  size_t length; /* a power of two, up to 2^26 */
+  size_t batch;
+  uint64_t modulus; /* an odd prime below 2^62 that has the root */
+  uint64_t root;    /* of order n if cyclic, 2n if negacyclic. Default: tw_ntt_root() */
+  tw_ring ring;
+  tw_direction direction;
+  tw_coefficient type;
+  uint32_t bit_reversed; /* non-zero: the values lie in bit-reversed order, which saves a pass */
+} tw_ntt_options;
+#define TW_NTT(...) TW_OPTIONS(tw_ntt_options, __VA_ARGS__)
+
+/* The output is unsigned, as wide as the inputs, and in [0, q). */
+typedef struct tw_modmul_options {
+  size_t size;
+  size_t length;
+  size_t batch;
+  uint64_t modulus;
+  uint32_t modulus_log2;
+  tw_coefficient type;
+  uint32_t shared_second;
+  uint32_t reserved;
+} tw_modmul_options;
+#define TW_MODMUL(...) TW_OPTIONS(tw_modmul_options, __VA_ARGS__)
+
+/* Plans products of two inputs. Without a modulus, integer plans wait for the device when they run,
+ * to learn whether the results fit. */
+TW_API tw_status tw_plan_polymul(tw_context *context, const tw_polymul_options *options,
+                                 tw_plan **plan);
+
+/* Plans products of one input with the `terms` polynomials in `second`, which are transformed now.
+ * The buffer is not needed afterwards. */
+TW_API tw_status tw_plan_polymul_prepared(tw_context *context, const tw_polymul_options *options,
+                                          const tw_buffer *second, tw_plan **plan);
+
+/* The route that a product plan took; TW_ROUTE_AUTO for the reference and for other plans. */
+TW_API tw_route tw_polymul_route(const tw_plan *plan);
+
+/* Plans products, runs them on host arrays and destroys the plan. */
+TW_API tw_status tw_polymul(tw_context *context, const tw_polymul_options *options,
+                            const void *first, const void *second, void *output);
+
+/* Plans evaluation at the roots of unity, or interpolation from them. */
+TW_API tw_status tw_plan_ntt(tw_context *context, const tw_ntt_options *options, tw_plan **plan);
+
+/* g^((q - 1) / order) for the least non-residue g of the odd prime q. `order` is a power of two. */
+TW_API tw_status tw_ntt_root(uint64_t modulus, uint64_t order, uint64_t *root);
+
+/* Plans element-by-element products of two inputs, modulo any q. */
+TW_API tw_status tw_plan_modmul(tw_context *context, const tw_modmul_options *options,
+                                tw_plan **plan);
+
+TW_END_DECLARATIONS
+
+#endif

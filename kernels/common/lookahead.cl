@@ -12,7 +12,8 @@ typedef struct {
 INLINE lookahead plan_lookahead(global const void *first, global const void *second, uint bytes,
                                 uint looks) {
   const uint cache_line = 64;
-  return (lookahead){(size_t)first, (size_t)second, 0, min(bytes / looks + 1, cache_line)};
+  return (lookahead){(size_t)first, (size_t)second, 0,
+                     min((bytes + looks - 1) / looks, cache_line)};
 }
 
 INLINE void look_ahead(lookahead *ahead) {

@@ -1,0 +1,77 @@
+/* Natural numbers as polynomials in their radix: multiply, then carry. */
+#include "poly/product.h"
+#include "reference/products.h"
+#include "sources.h"
+
+enum { RUN_LENGTH = 1024 };
+static const uint64_t decimal_radix = UINT64_C(10000000000000000);
+
+typedef struct {
+  tw_plan *product;
+  tw_kernel *carry_runs, *carry_spills;
+  poly_modulus radix;
+  size_t limbs;
+  tw_span coefficients, spills;
+} bigmul_state;
+
+static void run(tw_plan *plan, const tw_job *job) {
+  const bigmul_state *state = plan->state;
+  const size_t runs = job->count * tw_divide_up(state->limbs, RUN_LENGTH);
+  tw_plan_run_child(plan, state->product,
+                    (tw_job){job->first, job->second, state->coefficients, job->start, job->count});
+  TW_LAUNCH(plan, state->carry_runs, tw_divide_up(runs, plan->device->threads),
+            TW_MEMORY(state->coefficients), TW_SPAN(job->output), TW_MEMORY(state->spills),
+            TW_VALUE(state->radix), TW_UINT(state->limbs), TW_UINT(RUN_LENGTH), TW_ULONG(runs));
+  if (runs > job->count)
+    TW_LAUNCH(plan, state->carry_spills, tw_groups(job->count), TW_SPAN(job->output),
+              TW_MEMORY(state->spills), TW_VALUE(state->radix), TW_UINT(state->limbs),
+              TW_UINT(RUN_LENGTH), TW_ULONG(job->count));
+}
+
+static void run_reference(tw_plan *plan, const tw_job *job) {
+  tw_plan_note(plan,
+               tw_reference_bigmul(plan->state, tw_span_host(job->first), tw_span_host(job->second),
+                                   tw_span_host(job->output), job->count));
+}
+
+static tw_status plan_on_device(tw_plan *plan, const tw_bigmul_options *options) {
+  const uint64_t radix = options->radix == TW_DECIMAL ? decimal_radix : 0;
+  bigmul_state state = {.limbs = options->limbs[0] + options->limbs[1]};
+  TW_TRY(tw_read_modulus(radix, 0, &state.radix));
+  const size_t triple = 3 * sizeof(uint64_t);
+  tw_plan_limit_slice(plan, state.limbs * triple);
+  const tw_polymul_options product =
+      TW_POLYMUL(.length = {options->limbs[0], options->limbs[1]}, .batch = plan->slice,
+                 .largest = {radix - 1, radix - 1}, .shared_second = options->shared_second);
+  state.product = tw_plan_child(plan, tw_product_planner, &(tw_product_request){&product, true});
+  state.coefficients = tw_plan_scratch(plan, plan->slice * state.limbs * triple);
+  state.spills =
+      tw_plan_scratch(plan, plan->slice * tw_divide_up(state.limbs, RUN_LENGTH) * triple);
+  state.carry_runs = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "carry_runs", " ");
+  state.carry_spills = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "carry_spills", " ");
+  tw_plan_describe(plan, "%s", tw_plan_method(state.product));
+  tw_plan_keep(plan, run, &state, sizeof state);
+  return TW_OK;
+}
+
+static tw_status plan_bigmul(tw_plan *plan, const void *given) {
+  tw_bigmul_options options;
+  TW_TRY(tw_read_options(given, &options, sizeof options));
+  TW_REQUIRE_AT_MOST(options.radix, TW_DECIMAL);
+  options.limbs[1] = tw_or(options.limbs[1], options.limbs[0]);
+  plan->batch = tw_or(options.batch, 1);
+  for (int i = 0; i < 2; i++) {
+    TW_REQUIRE(options.limbs[i] && options.limbs[i] <= TW_LONGEST_POLYNOMIAL,
+               "a number must have from 1 to 2^26 limbs, not %zu", options.limbs[i]);
+    plan->operands[i] = tw_packed(options.limbs[i], sizeof(uint64_t));
+  }
+  if (options.shared_second) plan->operands[TW_SECOND].step = 0;
+  plan->operands[TW_OUTPUT] = tw_packed(options.limbs[0] + options.limbs[1], sizeof(uint64_t));
+  if (!tw_is_reference(plan->context)) return plan_on_device(plan, &options);
+  tw_plan_keep(plan, run_reference, &options, sizeof options);
+  return TW_OK;
+}
+
+tw_status tw_plan_bigmul(tw_context *context, const tw_bigmul_options *options, tw_plan **plan) {
+  return tw_plan_create(context, plan_bigmul, options, plan);
+}

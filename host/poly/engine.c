@@ -1,0 +1,170 @@
+#include "poly/engine.h"
+
+#include "sources.h"
+
+enum {
+  CPU_TILE_BYTES = 640 * 1024, /* most of an L2 cache */
+  CPU_COLUMN_BYTES = 256,      /* of each row, that a column pass takes at once */
+  GPU_COLUMNS = 16,
+  SHORTEST_SPLIT_BITS = 10
+};
+
+static size_t parts(int field) { return field == FIELD_COMPLEX ? 2 : 1; }
+
+/* As tile_pitch() in kernels/poly/tree.cl. A short tile still takes whole blocks of words. */
+static size_t tile_bytes(const tw_plan *plan, int field, unsigned bits) {
+  const size_t lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
+               points = tw_max((size_t)1 << bits, lanes);
+  return (points + (lanes > 1 ? 0 : points / 16) + 1) * parts(field) * lanes * sizeof(uint64_t);
+}
+
+unsigned tw_engine_tile_bits(const tw_plan *plan, int field, size_t tiles) {
+  const size_t room = tw_min(tw_plan_local_bytes(plan), CPU_TILE_BYTES);
+  unsigned bits = 0;
+  while (tiles * tile_bytes(plan, field, bits + 1) <= room) bits++;
+  return bits;
+}
+
+static size_t column_width(const tw_engine *engine) {
+  return engine->lanes > 1 ? CPU_COLUMN_BYTES / sizeof(uint64_t) / engine->lanes : GPU_COLUMNS;
+}
+
+static unsigned choose_row_bits(const tw_engine *engine, size_t polynomials) {
+  const tw_transform *transform = &engine->transform;
+  const unsigned most = tw_engine_tile_bits(engine->plan, transform->field, engine->tiles);
+  const bool lanes_idle = 2 * polynomials <= engine->lanes && transform->bits > SHORTEST_SPLIT_BITS;
+  if (transform->field == FIELD_COMPLEX || (transform->bits <= most && !lanes_idle)) return 0;
+  const unsigned in_row =
+      (unsigned)tw_min(engine->lanes > 1 ? most - 1 : most, transform->bits - 4);
+  return transform->bits - in_row;
+}
+
+tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modulus q, size_t tiles,
+                         size_t polynomials, tw_engine_scale scale, tw_span faults) {
+  tw_engine engine = {.plan = plan,
+                      .transform = *transform,
+                      .modulus = q,
+                      .tiles = tiles,
+                      .lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
+                      .faults = faults};
+  engine.row_bits = choose_row_bits(&engine, polynomials);
+  engine.rows = tw_plan_kernel(plan, &tw_source_poly_rows, engine.lanes, "rows",
+                               "-DFIELD=%d -DSHIFTED=%d", transform->field, engine.row_bits > 0);
+  if (engine.row_bits)
+    engine.columns = tw_plan_kernel(plan, &tw_source_poly_columns, engine.lanes, "columns",
+                                    "-DFIELD=%d", transform->field);
+  tw_engine_make_tables(&engine, scale);
+  return engine;
+}
+
+static size_t row_words(const tw_engine *engine) {
+  return parts(engine->transform.field) << (engine->transform.bits - engine->row_bits);
+}
+
+poly_array tw_engine_residues(const tw_engine *engine) {
+  /* A power-of-two pitch would put a whole column in one cache set. */
+  const size_t pitch =
+      row_words(engine) + (engine->row_bits ? column_width(engine) * engine->lanes : 0);
+  const size_t length = pitch << engine->row_bits;
+  return (poly_array){.step = length * engine->transform.prime_count,
+                      .prime_step = length,
+                      .length = (uint32_t)length,
+                      .pitch = (uint32_t)pitch,
+                      .type = WORD_RESIDUE};
+}
+
+size_t tw_engine_residue_bytes(const tw_engine *engine) {
+  return tw_engine_residues(engine).step * sizeof(uint64_t);
+}
+
+poly_array tw_engine_coefficients(const tw_engine *engine, poly_array packed) {
+  const tw_transform *transform = &engine->transform;
+  const bool has_sign =
+      !engine->modulus.present && (packed.type == WORD_INT64 || packed.type == WORD_INT32);
+  const uint64_t largest = engine->modulus.present ? engine->modulus.value - 1 : packed.largest;
+  packed.pitch = (uint32_t)row_words(engine);
+  packed.narrow = transform->field == FIELD_COMPLEX ||
+                  (largest < transform->primes[transform->prime_count - 1] &&
+                   !(has_sign && transform->field == FIELD_INTEGERS));
+  return packed;
+}
+
+static poly_pass complete(const tw_engine *engine, poly_pass pass) {
+  pass.modulus = engine->modulus;
+  pass.root = engine->transform.root;
+  pass.row_bits = engine->row_bits;
+  pass.row_length = (uint32_t)row_words(engine);
+  pass.primes = (uint32_t)engine->transform.prime_count;
+  return pass;
+}
+
+tw_engine_passes tw_engine_plan_columns(const tw_engine *engine, poly_array coefficients,
+                                        bool inverse) {
+  const unsigned most =
+      tw_engine_tile_bits(engine->plan, engine->transform.field, column_width(engine));
+  tw_engine_passes all = {.count = tw_divide_up(engine->row_bits, most)};
+  for (uint32_t i = 0, done = 0; i < all.count; i++) {
+    const poly_array residues = tw_engine_residues(engine), outer = i ? residues : coefficients;
+    const uint32_t bits = (engine->row_bits - done) / ((uint32_t)all.count - i);
+    all.passes[inverse ? all.count - 1 - i : i] =
+        complete(engine, (poly_pass){.first = inverse ? residues : outer,
+                                     .output = inverse ? outer : residues,
+                                     .steps = inverse ? STEP_INVERSE : STEP_FORWARD,
+                                     .bits = bits,
+                                     .levels_before = done,
+                                     .width = (uint32_t)column_width(engine)});
+    done += bits;
+  }
+  for (size_t i = 0; i < all.count; i++)
+    all.descriptions[i] = tw_plan_table(engine->plan, &all.passes[i], sizeof *all.passes);
+  return all;
+}
+
+void tw_engine_run_columns(const tw_engine *engine, const tw_engine_passes *passes,
+                           tw_span coefficients, tw_span residues, size_t polynomials) {
+  for (size_t i = 0; i < passes->count; i++) {
+    const poly_pass *pass = &passes->passes[i];
+    const size_t strips = (size_t)(pass->row_length / (pass->width * engine->lanes))
+                          << (pass->row_bits - pass->bits);
+    const tw_span from = pass->first.type == WORD_RESIDUE ? residues : coefficients;
+    const tw_span to = pass->output.type == WORD_RESIDUE ? residues : coefficients;
+    TW_LAUNCH(
+        engine->plan, engine->columns, strips * pass->primes * polynomials, TW_SPAN(from),
+        TW_SPAN(to), TW_MEMORY(passes->descriptions[i]), TW_MEMORY(engine->fields),
+        TW_MEMORY(engine->constants), TW_MEMORY(engine->faults),
+        TW_LOCAL(pass->width * tile_bytes(engine->plan, engine->transform.field, pass->bits)));
+  }
+}
+
+tw_engine_passes tw_engine_plan_rows(const tw_engine *engine, poly_pass pass) {
+  const tw_plan *plan = engine->plan;
+  pass.bits = engine->transform.bits - engine->row_bits;
+  pass.levels = pass.bits - engine->transform.stops_early;
+  pass.terms = (uint32_t)tw_or(pass.terms, 1);
+  pass.width = 1;
+  /* A GPU takes several short polynomials at once, to give every work-item a butterfly. */
+  while (engine->lanes == 1 && !engine->row_bits &&
+         pass.width << pass.bits < 4 * plan->device->threads &&
+         2 * engine->tiles * pass.width * tile_bytes(plan, engine->transform.field, pass.bits) <=
+             tw_plan_local_bytes(plan))
+    pass.width *= 2;
+  pass = complete(engine, pass);
+  return (tw_engine_passes){.passes = {pass},
+                            .count = 1,
+                            .descriptions = {tw_plan_table(engine->plan, &pass, sizeof pass)}};
+}
+
+void tw_engine_run_rows(const tw_engine *engine, const tw_engine_passes *passes,
+                        const tw_job *job) {
+  const poly_pass *pass = passes->passes;
+  const size_t units = job->count << (pass->partial_bits + pass->row_bits);
+  const tw_span second = job->second.memory ? job->second : job->first;
+  TW_LAUNCH(engine->plan, engine->rows,
+            tw_divide_up(units, (size_t)pass->width * engine->lanes) * pass->primes,
+            TW_SPAN(job->first), TW_SPAN(second), TW_SPAN(job->output),
+            TW_MEMORY(passes->descriptions[0]), TW_MEMORY(engine->fields),
+            TW_MEMORY(engine->constants), TW_MEMORY(engine->faults),
+            TW_LOCAL(engine->tiles * pass->width *
+                     tile_bytes(engine->plan, engine->transform.field, pass->bits)),
+            TW_UINT(units));
+}

@@ -1,0 +1,68 @@
+/* Power-of-two transforms over one of three fields, for any number of primes at once. */
+#pragma once
+
+#include "poly/product.h"
+
+enum { TW_MOST_COLUMN_PASSES = 6 };
+
+/* Which transform: see poly_pass in kernels/poly/layout.h. */
+typedef struct {
+  int field;
+  unsigned bits; /* of the number of elements; a complex one is two coefficients */
+  unsigned root;
+  bool stops_early;
+  size_t prime_count;
+  uint64_t primes[MOST_PRIMES]; /* the twist has q here */
+  uint64_t generator;           /* of the largest order that the tree needs; 0 for the default */
+} tw_transform;
+
+typedef struct {
+  tw_plan *plan;
+  tw_transform transform;
+  poly_modulus modulus;
+  unsigned lanes, row_bits;
+  size_t tiles; /* that the row pass needs side by side */
+  tw_kernel *rows, *columns;
+  tw_span fields, constants, faults;
+} tw_engine;
+
+/* The most bits that a transform can have in one pass. */
+unsigned tw_engine_tile_bits(const tw_plan *plan, int field, size_t tiles);
+
+/* What the results are multiplied by: nothing, 1/N, or also what undoes the field's product. */
+typedef enum { TW_SCALE_NONE, TW_SCALE_INVERSE, TW_SCALE_PRODUCT } tw_engine_scale;
+
+/* `polynomials` is how many the lanes can expect to share. */
+tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modulus q, size_t tiles,
+                         size_t polynomials, tw_engine_scale scale, tw_span faults);
+
+/* fields.c: fills in `fields` and `constants`. */
+void tw_engine_make_tables(tw_engine *engine, tw_engine_scale scale);
+
+/* The layout of residues between passes, and the bytes that they take for one polynomial. */
+poly_array tw_engine_residues(const tw_engine *engine);
+size_t tw_engine_residue_bytes(const tw_engine *engine);
+
+/* Coefficients as this engine reads or writes them. */
+poly_array tw_engine_coefficients(const tw_engine *engine, poly_array packed);
+
+typedef struct {
+  poly_pass passes[TW_MOST_COLUMN_PASSES];
+  tw_span descriptions[TW_MOST_COLUMN_PASSES];
+  size_t count;
+} tw_engine_passes;
+
+/* The column passes from coefficients to residues, or back; none for a short transform. */
+tw_engine_passes tw_engine_plan_columns(const tw_engine *engine, poly_array coefficients,
+                                        bool inverse);
+void tw_engine_run_columns(const tw_engine *engine, const tw_engine_passes *passes,
+                           tw_span coefficients, tw_span residues, size_t polynomials);
+
+/* Completes a row pass that has its arrays, steps and sums. */
+tw_engine_passes tw_engine_plan_rows(const tw_engine *engine, poly_pass pass);
+void tw_engine_run_rows(const tw_engine *engine, const tw_engine_passes *passes, const tw_job *job);
+
+/* transformed.c: a whole product on an engine. `checked` says that signed results may not fit. */
+void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_transform *transform,
+                          bool checked);
+size_t tw_product_tiles(const tw_polymul_options *options);

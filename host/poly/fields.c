@@ -1,0 +1,137 @@
+/* An engine's constants, in the form that its field's kernels use. */
+#include <string.h>
+
+#include "fft/roots.h"
+#include "poly/engine.h"
+
+static uint64_t bits_of(double value) {
+  uint64_t bits;
+  memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
+static size_t reversed(size_t value, unsigned bits) {
+  size_t result = 0;
+  for (unsigned bit = 0; bit < bits; bit++) result = result << 1 | (value >> bit & 1);
+  return result;
+}
+
+static poly_constant constant_of(int field, uint64_t value, uint64_t prime) {
+  if (field == FIELD_INTEGERS)
+    return (poly_constant){value, (uint64_t)(((tw_uint128)value << 64) / prime)};
+  return (poly_constant){bits_of(value > prime / 2 ? -(double)(prime - value) : (double)value), 0};
+}
+
+/* What undoes the factor in the field's product(). */
+static uint64_t product_factor(int field, uint64_t prime) {
+  return field == FIELD_INTEGERS ? (uint64_t)(((tw_uint128)1 << 64) % prime) : 1;
+}
+
+static uint64_t inverse_modulo_word(uint64_t odd) {
+  uint64_t inverse = odd; /* right to 3 bits; each of Newton's steps doubles that */
+  for (int step = 0; step < 5; step++) inverse *= 2 - odd * inverse;
+  return inverse;
+}
+
+/* With a generator g of order 2^(node_bits + 1), node v's twiddle is g to the power v reversed. */
+typedef struct {
+  unsigned levels, node_bits, row_levels;
+  size_t root_count, seed_count;
+} tree_shape;
+
+static tree_shape shape_of(const tw_engine *engine) {
+  const tw_transform *transform = &engine->transform;
+  tree_shape shape = {.levels = transform->bits - transform->stops_early};
+  const size_t nodes = tw_max(((size_t)transform->root + 1) << shape.levels >> 1, 1);
+  shape.node_bits = tw_log2_up(nodes);
+  shape.row_levels = shape.levels - engine->row_bits;
+  shape.seed_count = engine->row_bits ? (size_t)1 << engine->row_bits : 0;
+  shape.root_count =
+      engine->row_bits ? tw_max(shape.seed_count, (size_t)1 << shape.row_levels >> 1) : nodes;
+  return shape;
+}
+
+static void fill_residue_roots(const tw_engine *engine, tree_shape shape, uint64_t prime,
+                               uint64_t generator, poly_constant *table) {
+  const int field = engine->transform.field;
+  const unsigned bits = tw_log2_up(shape.root_count);
+  const uint64_t step = tw_power_modulo(generator, UINT64_C(1) << (shape.node_bits - bits), prime);
+  uint64_t power = 1;
+  for (size_t k = 0; k < (size_t)1 << bits; k++, power = tw_multiply_modulo(power, step, prime))
+    table[reversed(k, bits)] = constant_of(field, power, prime);
+  for (size_t row = 0; row < shape.seed_count; row++) {
+    const size_t node = (engine->transform.root * shape.seed_count + row) << (shape.row_levels - 1);
+    const uint64_t seed = tw_power_modulo(generator, reversed(node, shape.node_bits), prime);
+    table[shape.root_count + row] =
+        constant_of(field, tw_multiply_modulo(seed, product_factor(field, prime), prime), prime);
+  }
+}
+
+static void describe_prime(const tw_engine *engine, tree_shape shape, size_t i,
+                           tw_engine_scale scale, poly_field *described, poly_constant *constants) {
+  const tw_transform *transform = &engine->transform;
+  const int field = transform->field;
+  const uint64_t prime = transform->primes[i], q = engine->modulus.value;
+  const uint64_t generator = transform->generator
+                                 ? transform->generator
+                                 : tw_root_of_unity(prime, UINT64_C(2) << shape.node_bits);
+  uint64_t factor = scale == TW_SCALE_NONE
+                        ? 1
+                        : tw_inverse_modulo_prime((UINT64_C(1) << shape.levels) % prime, prime);
+  if (scale == TW_SCALE_PRODUCT)
+    factor = tw_multiply_modulo(factor, product_factor(field, prime), prime);
+  described->inverse =
+      field == FIELD_INTEGERS ? inverse_modulo_word(prime) : bits_of(1.0 / (double)prime);
+  described->tight = prime >> 49 != 0;
+  described->one = constant_of(field, 1, prime);
+  described->scale = constant_of(field, factor, prime);
+  described->weight = 1;
+  for (size_t j = 0; j < i; j++) {
+    described->garner[j] =
+        constant_of(field, tw_inverse_modulo_prime(transform->primes[j] % prime, prime), prime);
+    described->weight = tw_multiply_modulo(described->weight, transform->primes[j], q);
+  }
+  fill_residue_roots(engine, shape, prime, generator, constants + described->roots);
+  fill_residue_roots(engine, shape, prime, tw_inverse_modulo_prime(generator, prime),
+                     constants + described->inverse_roots);
+}
+
+static void describe_twist(const tw_engine *engine, tree_shape shape, poly_field *described,
+                           poly_constant *constants) {
+  const tw_roots roots = tw_roots_make(engine->plan, UINT64_C(2) << shape.node_bits, true);
+  described->inverse = bits_of(described->prime ? 1.0 / (double)described->prime : 0);
+  described->scale.value = bits_of(1.0 / (double)((size_t)1 << shape.levels));
+  for (size_t node = 0; node < shape.root_count; node++) {
+    const tw_exact root = tw_root(&roots, reversed(node, shape.node_bits));
+    constants[described->roots + node] =
+        (poly_constant){bits_of((double)root.re), bits_of((double)root.im)};
+    constants[described->inverse_roots + node] =
+        (poly_constant){bits_of((double)root.re), bits_of((double)-root.im)};
+  }
+  tw_roots_release(engine->plan, &roots);
+}
+
+void tw_engine_make_tables(tw_engine *engine, tw_engine_scale scale) {
+  const tw_transform *transform = &engine->transform;
+  const tree_shape shape = shape_of(engine);
+  const uint32_t roots = (uint32_t)shape.root_count, each = roots + (uint32_t)shape.seed_count;
+  const size_t count = 2 * transform->prime_count * each;
+  poly_field fields[MOST_PRIMES] = {{0}};
+  poly_constant *constants = tw_plan_host(engine->plan, count, sizeof *constants);
+  if (!constants) return;
+  for (uint32_t i = 0; i < transform->prime_count; i++) {
+    const uint32_t forward = 2 * i * each, inverse = forward + each;
+    fields[i] = (poly_field){.prime = transform->primes[i],
+                             .roots = forward,
+                             .seeds = forward + roots,
+                             .inverse_roots = inverse,
+                             .inverse_seeds = inverse + roots};
+    if (transform->field == FIELD_COMPLEX)
+      describe_twist(engine, shape, &fields[i], constants);
+    else
+      describe_prime(engine, shape, i, scale, &fields[i], constants);
+  }
+  engine->fields = tw_plan_table(engine->plan, fields, sizeof fields);
+  engine->constants = tw_plan_table(engine->plan, constants, count * sizeof *constants);
+  tw_plan_release(engine->plan, constants);
+}

@@ -1,0 +1,26 @@
+/* Number theory on the host, for tables and for choosing primes. */
+#pragma once
+
+#include "poly/layout.h"
+#include "runtime/error.h"
+
+__extension__ typedef unsigned __int128 tw_uint128;
+
+/* A modulus of 0 stands for 2^64. */
+static inline uint64_t tw_multiply_modulo(uint64_t a, uint64_t b, uint64_t modulus) {
+  return modulus ? (uint64_t)((tw_uint128)a * b % modulus) : a * b;
+}
+uint64_t tw_power_modulo(uint64_t base, uint64_t exponent, uint64_t modulus);
+static inline uint64_t tw_inverse_modulo_prime(uint64_t a, uint64_t prime) {
+  return tw_power_modulo(a, prime - 2, prime);
+}
+bool tw_is_prime(uint64_t n);
+
+/* The largest prime below `limit` that is 1 modulo `step`. */
+uint64_t tw_prime_below(uint64_t limit, uint64_t step);
+
+/* Takes an odd prime, and a power of two that divides prime - 1. */
+uint64_t tw_root_of_unity(uint64_t prime, uint64_t order);
+
+/* From an options struct's two fields, of which at most one may be set. */
+tw_status tw_read_modulus(uint64_t modulus, uint32_t modulus_log2, poly_modulus *q);

@@ -1,0 +1,204 @@
+#include "poly/product.h"
+
+#include <string.h>
+
+#include "fft/fft.h"
+#include "reference/products.h"
+
+poly_array tw_coefficient_array(tw_coefficient type, size_t length, poly_modulus q,
+                                uint64_t largest) {
+  /* Read as unsigned, a negative word is above INT64_MAX. */
+  if (q.present)
+    largest = type == TW_INT64 || type == TW_INT32 ? tw_min(q.value - 1, INT64_MAX) : q.value - 1;
+  return (poly_array){.step = length,
+                      .length = (uint32_t)length,
+                      .pitch = (uint32_t)length,
+                      .type = type,
+                      .largest = largest};
+}
+
+poly_array tw_operand_array(const tw_product_state *product, tw_operand operand) {
+  const tw_polymul_options *options = &product->options;
+  if (operand != TW_OUTPUT)
+    return tw_coefficient_array(options->type[operand], options->length[operand], product->modulus,
+                                options->largest[operand]);
+  poly_array output =
+      tw_coefficient_array(product->output_type, product->output_length, product->modulus, 0);
+  output.step *= product->wide ? 3 : 1;
+  return output;
+}
+
+bool tw_suits_toeplitz(const tw_polymul_options *options) {
+  const size_t n = options->length[0], m = options->length[1];
+  return options->route == TW_ROUTE_TOEPLITZ ||
+         (!options->route && (n * m <= 16 || tw_min(n, m) <= 2));
+}
+
+static void report_faults(tw_plan *plan, const tw_product_state *product, const tw_job *job,
+                          const uint32_t *faults) {
+  const size_t at = faults[FAULT_OVERFLOW];
+  if (faults[FAULT_PROMISE] != NO_FAULT)
+    tw_plan_note(plan, tw_fail(TW_ERROR_ARGUMENT, "an input is larger than was promised"));
+  else if (at != NO_FAULT)
+    tw_plan_note(
+        plan,
+        tw_fail(TW_ERROR_OVERFLOW,
+                "overflow: coefficient %zu of product %zu does not fit a signed 64-bit integer",
+                at % product->output_length, job->start + at / product->output_length));
+}
+
+static void clear_faults(tw_plan *plan, const tw_product_state *product) {
+  if (product->can_fault)
+    tw_plan_write(plan, product->faults, (uint32_t[]){NO_FAULT, NO_FAULT},
+                  FAULT_KINDS * sizeof(uint32_t));
+}
+
+static void check_faults(tw_plan *plan, const tw_product_state *product, const tw_job *job) {
+  uint32_t faults[FAULT_KINDS];
+  if (product->can_fault && tw_plan_read(plan, product->faults, faults, sizeof faults))
+    report_faults(plan, product, job, faults);
+}
+
+static void run(tw_plan *plan, const tw_job *given) {
+  const tw_product_state *product = plan->state;
+  tw_job job = *given;
+  clear_faults(plan, product);
+  if (product->prepared)
+    job.second = product->kept_second;
+  else if (product->prepare && job.start == 0)
+    product->prepare(plan, product, job.second);
+  product->multiply(plan, product, &job);
+  check_faults(plan, product, &job);
+}
+
+static void multiply_by_reference(tw_plan *plan, const tw_product_state *product,
+                                  const tw_job *job) {
+  uint32_t faults[FAULT_KINDS] = {NO_FAULT, NO_FAULT};
+  tw_reference_faults found = {0};
+  tw_plan_note(plan, tw_reference_polymul(&product->options, product->output_type,
+                                          tw_span_host(job->first), tw_span_host(job->second),
+                                          tw_span_host(job->output), job->count, &found));
+  if (found.broken_promise) faults[FAULT_PROMISE] = 0;
+  if (found.overflowed) faults[FAULT_OVERFLOW] = (uint32_t)found.first_overflow;
+  report_faults(plan, product, job, faults);
+}
+
+static uint64_t largest_of_type(tw_coefficient type) {
+  const uint64_t limits[] = {UINT64_MAX, UINT64_C(1) << 63, UINT32_MAX, UINT64_C(1) << 31};
+  return type < TW_COUNT(limits) ? limits[type] : 0;
+}
+
+static tw_status read_product(const tw_polymul_options *given, tw_product_state *product) {
+  tw_polymul_options *options = &product->options;
+  TW_TRY(tw_read_options(given, options, sizeof *options));
+  TW_TRY(tw_read_modulus(options->modulus, options->modulus_log2, &product->modulus));
+  TW_REQUIRE_AT_MOST(options->ring, TW_NEGACYCLIC);
+  TW_REQUIRE_AT_MOST(options->route, TW_ROUTE_FOURIER);
+  TW_REQUIRE_AT_MOST(options->reserved, 0);
+  options->length[1] = tw_or(options->length[1], options->length[0]);
+  options->terms = tw_or(options->terms, 1);
+  TW_REQUIRE(options->terms <= TW_LONGEST_POLYNOMIAL,
+             "a sum of %zu terms is past the limit of 2^26", options->terms);
+  for (int i = 0; i < 2; i++) {
+    TW_REQUIRE_AT_MOST(options->type[i], TW_FLOAT32);
+    TW_REQUIRE(options->length[i] && options->length[i] <= TW_LONGEST_POLYNOMIAL,
+               "a polynomial's length must be from 1 to 2^26, not %zu", options->length[i]);
+    const uint64_t limit = largest_of_type(options->type[i]);
+    product->can_fault |=
+        options->largest[i] && options->largest[i] < limit && !product->modulus.present;
+    options->largest[i] = tw_min(tw_or(options->largest[i], limit), limit);
+  }
+  TW_REQUIRE(options->ring == TW_LINEAR || options->length[0] == options->length[1],
+             "cyclic and negacyclic products need equal lengths, not %zu and %zu",
+             options->length[0], options->length[1]);
+  product->output_length =
+      options->length[0] + (options->ring == TW_LINEAR ? options->length[1] - 1 : 0);
+
+  const bool is_real = options->type[0] >= TW_FLOAT64 || options->type[1] >= TW_FLOAT64;
+  const bool is_short =
+      tw_coefficient_bytes(options->type[0]) + tw_coefficient_bytes(options->type[1]) == 8;
+  TW_REQUIRE(!is_real || options->type[0] == options->type[1], "real operands must have one type");
+  TW_REQUIRE(!is_real || !product->modulus.present, "real coefficients cannot have a modulus");
+  product->output_type = is_real                                                ? options->type[0]
+                         : !product->modulus.present                            ? TW_INT64
+                         : is_short && product->modulus.value - 1 <= UINT32_MAX ? TW_UINT32
+                                                                                : TW_UINT64;
+  return TW_OK;
+}
+
+tw_status tw_product_planner(tw_plan *plan, const void *given) {
+  const tw_product_request *request = given;
+  tw_product_state product = {.wide = request->wide};
+  const tw_polymul_options *options = &product.options;
+  TW_TRY(read_product(request->options, &product));
+  plan->batch = tw_or(options->batch, 1);
+  for (int i = 0; i < 2; i++)
+    plan->operands[i] =
+        tw_packed(options->length[i] * options->terms, tw_coefficient_bytes(options->type[i]));
+  if (options->shared_second) plan->operands[TW_SECOND].step = 0;
+  plan->operands[TW_OUTPUT] = tw_packed(product.output_length * (product.wide ? 3 : 1),
+                                        tw_coefficient_bytes(product.output_type));
+  /* The kernels number a job's coefficients and rows in 32 bits. */
+  plan->slice = tw_max((INT32_MAX / 4) / (product.output_length * options->terms), 1);
+
+  if (tw_is_reference(plan->context)) {
+    product.multiply = multiply_by_reference;
+    product.can_fault = false;
+  } else {
+    product.faults = tw_plan_scratch(plan, FAULT_KINDS * sizeof(uint32_t));
+    TW_TRY(product.output_type >= TW_FLOAT64 ? tw_route_reals(plan, &product)
+                                             : tw_route_integers(plan, &product));
+  }
+  tw_plan_keep(plan, run, &product, sizeof product);
+  return TW_OK;
+}
+
+typedef struct {
+  const tw_polymul_options *options;
+  const tw_buffer *second;
+} prepared_request;
+
+static tw_status plan_prepared(tw_plan *plan, const void *given) {
+  const prepared_request *request = given;
+  tw_polymul_options options;
+  tw_span second;
+  TW_TRY(tw_read_options(request->options, &options, sizeof options));
+  options.shared_second = true;
+  TW_TRY(tw_product_planner(plan, &(tw_product_request){.options = &options}));
+  TW_TRY(plan->status);
+  const tw_extent extent = plan->operands[TW_SECOND];
+  TW_TRY(tw_plan_open_buffer(plan, request->second, extent, 1, "the second input", &second));
+  tw_product_state *product = plan->state;
+  clear_faults(plan, product);
+  if (product->prepare) {
+    product->prepare(plan, product, second);
+  } else {
+    product->kept_second = tw_plan_scratch(plan, extent.bytes);
+    tw_plan_copy(plan, second, product->kept_second, extent.bytes);
+  }
+  check_faults(plan, product, &(tw_job){0});
+  product->prepared = true;
+  plan->operands[TW_SECOND] = (tw_extent){0};
+  return TW_OK;
+}
+
+tw_status tw_plan_polymul(tw_context *context, const tw_polymul_options *options, tw_plan **plan) {
+  return tw_plan_create(context, tw_product_planner, &(tw_product_request){.options = options},
+                        plan);
+}
+
+tw_status tw_plan_polymul_prepared(tw_context *context, const tw_polymul_options *options,
+                                   const tw_buffer *second, tw_plan **plan) {
+  return tw_plan_create(context, plan_prepared, &(prepared_request){options, second}, plan);
+}
+
+tw_route tw_polymul_route(const tw_plan *plan) {
+  return plan && plan->run == run ? ((const tw_product_state *)plan->state)->route : TW_ROUTE_AUTO;
+}
+
+tw_status tw_polymul(tw_context *context, const tw_polymul_options *options, const void *first,
+                     const void *second, void *output) {
+  tw_plan *plan;
+  const tw_status planned = tw_plan_polymul(context, options, &plan);
+  return tw_run_once(planned, plan, first, second, output);
+}

@@ -1,0 +1,126 @@
+/* Products with real coefficients. Each route turns its ring into a cyclic product by FFT. */
+#include "fft/fft.h"
+#include "fft/tile.h"
+#include "poly/product.h"
+#include "sources.h"
+
+typedef struct {
+  tw_kernel *spread, *sum_products, *collect, *toeplitz;
+  tw_plan *forward, *inverse;
+  size_t padded, bins;
+  tw_span turns, signals, spectra[3];
+} real_method;
+
+static void to_spectra(tw_plan *plan, const tw_product_state *product, tw_operand operand,
+                       tw_span input, size_t count) {
+  const real_method *method = product->method;
+  TW_LAUNCH(plan, method->spread, tw_row_groups(method->padded, count), TW_SPAN(input),
+            TW_MEMORY(method->signals), TW_MEMORY(method->turns),
+            TW_UINT(product->options.length[operand]), TW_UINT(method->padded),
+            TW_UINT(product->route), TW_ULONG(count));
+  tw_plan_run_child(
+      plan, method->forward,
+      (tw_job){.first = method->signals, .output = method->spectra[operand], .count = count});
+}
+
+static void prepare(tw_plan *plan, const tw_product_state *product, tw_span second) {
+  to_spectra(plan, product, TW_SECOND, second, product->options.terms);
+}
+
+static void multiply(tw_plan *plan, const tw_product_state *product, const tw_job *job) {
+  const real_method *method = product->method;
+  const tw_polymul_options *options = &product->options;
+  to_spectra(plan, product, TW_FIRST, job->first, job->count * options->terms);
+  if (!options->shared_second)
+    to_spectra(plan, product, TW_SECOND, job->second, job->count * options->terms);
+  TW_LAUNCH(plan, method->sum_products, tw_row_groups(method->bins, job->count),
+            TW_MEMORY(method->spectra[TW_FIRST]), TW_MEMORY(method->spectra[TW_SECOND]),
+            TW_MEMORY(method->spectra[TW_OUTPUT]), TW_UINT(method->bins), TW_UINT(options->terms),
+            TW_UINT(options->shared_second), TW_ULONG(job->count));
+  tw_plan_run_child(
+      plan, method->inverse,
+      (tw_job){
+          .first = method->spectra[TW_OUTPUT], .output = method->signals, .count = job->count});
+  TW_LAUNCH(plan, method->collect, tw_row_groups(product->output_length, job->count),
+            TW_MEMORY(method->signals), TW_SPAN(job->output), TW_MEMORY(method->turns),
+            TW_UINT(product->output_length), TW_UINT(method->padded), TW_UINT(product->route),
+            TW_ULONG(job->count));
+}
+
+static void multiply_directly(tw_plan *plan, const tw_product_state *product, const tw_job *job) {
+  const real_method *method = product->method;
+  const tw_polymul_options *options = &product->options;
+  TW_LAUNCH(plan, method->toeplitz, tw_row_groups(product->output_length, job->count),
+            TW_SPAN(job->first), TW_SPAN(job->second), TW_SPAN(job->output),
+            TW_UINT(options->length[0]), TW_UINT(options->length[1]), TW_UINT(options->terms),
+            TW_UINT(options->shared_second), TW_UINT(options->ring), TW_ULONG(job->count));
+}
+
+static tw_span make_turns(tw_plan *plan, size_t n, size_t count, size_t real_bytes) {
+  const tw_roots roots = tw_roots_make(plan, 2 * n, true);
+  tw_table table = {.plan = plan, .element_bytes = real_bytes};
+  for (size_t k = 0; k < count; k++) tw_table_add_complex(&table, tw_root(&roots, k));
+  tw_roots_release(plan, &roots);
+  return tw_table_upload(&table);
+}
+
+static void plan_transforms(tw_plan *plan, const tw_product_state *product, real_method *method,
+                            tw_precision precision) {
+  const tw_polymul_options *options = &product->options;
+  const size_t n = product->output_length, real_bytes = tw_real_bytes(precision);
+  const bool twist = product->route == TW_ROUTE_TWIST;
+  method->padded = product->route == TW_ROUTE_DOUBLING ? 2 * n
+                   : options->ring == TW_LINEAR        ? tw_padded_length(n, 2)
+                                                       : n;
+  method->bins = twist ? n / 2 : method->padded / 2 + 1;
+  const size_t spectrum = 2 * method->bins * real_bytes,
+               operand = tw_product(spectrum, options->terms);
+  tw_plan_limit_slice(plan, tw_product(operand, 4));
+  method->turns = make_turns(plan, n, twist ? n / 2 : 0, real_bytes);
+  method->signals = tw_plan_scratch(plan, tw_product(operand, plan->slice));
+  method->spectra[TW_FIRST] = tw_plan_scratch(plan, tw_product(operand, plan->slice));
+  method->spectra[TW_SECOND] =
+      tw_plan_scratch(plan, tw_product(operand, options->shared_second ? 1 : plan->slice));
+  method->spectra[TW_OUTPUT] = tw_plan_scratch(plan, spectrum * plan->slice);
+  tw_fft_options fft =
+      TW_FFT(.shape = {twist ? n / 2 : method->padded}, .batch = plan->slice * options->terms,
+             .kind = twist ? TW_COMPLEX : TW_REAL, .precision = precision);
+  method->forward = tw_plan_child(plan, tw_fft_planner, &fft);
+  fft.batch = plan->slice;
+  fft.direction = TW_INVERSE;
+  method->inverse = tw_plan_child(plan, tw_fft_planner, &fft);
+}
+
+static tw_route choose_route(const tw_polymul_options *options) {
+  if (tw_suits_toeplitz(options)) return TW_ROUTE_TOEPLITZ;
+  if (options->ring != TW_NEGACYCLIC) return TW_ROUTE_FOURIER;
+  return options->length[0] % 2 || options->route == TW_ROUTE_DOUBLING ? TW_ROUTE_DOUBLING
+                                                                       : TW_ROUTE_TWIST;
+}
+
+tw_status tw_route_reals(tw_plan *plan, tw_product_state *product) {
+  const tw_precision precision = product->output_type == TW_FLOAT64 ? TW_DOUBLE : TW_FLOAT;
+  TW_TRY(tw_check_precision(plan, precision));
+  product->route = choose_route(&product->options);
+  if (product->options.route && product->options.route != product->route)
+    return tw_fail(TW_ERROR_UNSUPPORTED, "the route asked for does not suit this real product");
+  real_method *method = product->method = tw_plan_host(plan, 1, sizeof *method);
+  if (!method) return TW_OK;
+  const char *const names[] = {"spread", "sum_products", "collect", "toeplitz"};
+  tw_kernel **kernels[] = {&method->spread, &method->sum_products, &method->collect,
+                           &method->toeplitz};
+  for (size_t i = 0; i < TW_COUNT(names); i++)
+    *kernels[i] = tw_plan_kernel(plan, &tw_source_poly_real, 1, names[i], "-DDOUBLE=%d", precision);
+  if (product->route == TW_ROUTE_TOEPLITZ) {
+    product->multiply = multiply_directly;
+    tw_plan_describe(plan, "Toeplitz");
+    return TW_OK;
+  }
+  plan_transforms(plan, product, method, precision);
+  product->multiply = multiply;
+  product->prepare = product->options.shared_second ? prepare : NULL;
+  tw_plan_describe(plan, product->route == TW_ROUTE_TWIST      ? "twist"
+                         : product->route == TW_ROUTE_DOUBLING ? "doubling"
+                                                               : "real FFT");
+  return TW_OK;
+}

@@ -1,0 +1,144 @@
+/* Choosing the cheapest route for integers that is provably exact. */
+#include <math.h>
+
+#include "poly/engine.h"
+
+/* Every prime of ours is 1 modulo this, and so has the roots for the longest product. */
+static const uint64_t root_order = UINT64_C(1) << 28;
+
+/* Shorter tiles would not fill a block of words. */
+enum { FEWEST_BITS = 3 };
+
+typedef struct {
+  tw_route route;
+  tw_transform transform;
+  double cost; /* infinite if the route cannot be taken */
+} candidate;
+
+static const candidate impossible = {.cost = INFINITY};
+
+/* A ring's own length if the tree can take it, else room for the linear product. */
+static tw_transform size_transform(const tw_polymul_options *options, bool ring_fits) {
+  const size_t n = options->length[0];
+  if (ring_fits && options->ring != TW_LINEAR && tw_is_power_of_two(n) && n >= 2 << FEWEST_BITS)
+    return (tw_transform){
+        .bits = tw_log2_up(n), .root = options->ring == TW_NEGACYCLIC, .prime_count = 1};
+  return (tw_transform){.bits = tw_log2_up(tw_max(n + options->length[1] - 1, 2 << FEWEST_BITS)),
+                        .prime_count = 1};
+}
+
+static candidate priced(tw_route route, tw_transform transform) {
+  const double butterfly = transform.field == FIELD_INTEGERS ? 2.7 : 1,
+               finish = route == TW_ROUTE_SEVERAL_PRIMES ? 2 : 0;
+  return (candidate){route, transform,
+                     ldexp((double)transform.prime_count * butterfly * (transform.bits + finish),
+                           (int)transform.bits)};
+}
+
+static long double largest_input(const tw_product_state *product, int operand, bool centred) {
+  if (!product->modulus.present) return product->options.largest[operand];
+  const uint64_t top = product->modulus.value - 1;
+  return centred ? top / 2 + top % 2 : top;
+}
+
+/* No coefficient of the true result exceeds this: in any ring it is a sum of at most min(n, m)
+ * products for each term. The margin covers the rounding here. */
+static long double largest_result(const tw_product_state *product) {
+  const tw_polymul_options *options = &product->options;
+  return largest_input(product, 0, false) * largest_input(product, 1, false) * options->terms *
+         tw_min(options->length[0], options->length[1]) * (1 + 1e-9L);
+}
+
+/* C. Percival (2003) bounds the error in each coefficient of a product by radix-2 FFTs
+ * of k levels, with unit roundoff u and roots that are within b, by
+ *   |x| |y| ((1 + u)^3k (1 + √5 u)^(3k + 1) (1 + b)^3k - 1),    in Euclidean norms.
+ * His argument needs only that each level is √2 times a unitary map, made of one sum and one
+ * product by a root, as ours are. Fused multiply-adds only lower √5 to 2. Adding t spectra puts a
+ * further (1 + u)^t on each. Our roots are within u, or 4u where long double is no wider than
+ * double. With the sum s of the exponents' terms below 0.01, the bracket is below 1.01 s. An error
+ * below 1/2 rounds away, and then the result is also below 2^51, as the kernels' conversions need.
+ */
+static bool twist_is_exact(const tw_product_state *product, unsigned levels) {
+  const tw_polymul_options *options = &product->options;
+  const long double u = 0x1p-53L, terms = options->terms;
+  const long double norms = sqrtl((long double)options->length[0] * options->length[1]) *
+                            largest_input(product, 0, true) * largest_input(product, 1, true);
+  return terms * norms * 1.01L * u * (3 * levels * (1 + sqrtl(5) + 4) + sqrtl(5) + terms) < 0.5L;
+}
+
+static candidate try_twist(const tw_plan *plan, const tw_product_state *product, bool doubles) {
+  tw_transform transform =
+      size_transform(&product->options, product->options.ring == TW_NEGACYCLIC);
+  transform = (tw_transform){.field = FIELD_COMPLEX,
+                             .bits = transform.bits - 1,
+                             .root = 2,
+                             .prime_count = 1,
+                             .primes = {product->modulus.value}};
+  if (!doubles || product->wide || !twist_is_exact(product, transform.bits) ||
+      transform.bits >
+          tw_engine_tile_bits(plan, FIELD_COMPLEX, tw_product_tiles(&product->options)))
+    return impossible;
+  return priced(TW_ROUTE_TWIST, transform);
+}
+
+static candidate try_ntt(const tw_product_state *product, bool doubles) {
+  const uint64_t q = product->modulus.value;
+  if (q < 3 || q >> 62 || !tw_is_prime(q)) return impossible;
+  tw_transform transform = size_transform(&product->options, true);
+  const unsigned have = (unsigned)__builtin_ctzll(q - 1), need = transform.bits + transform.root;
+  if (have + 1 < need) return impossible;
+  transform.field = doubles && !(q >> 50) ? FIELD_DOUBLES : FIELD_INTEGERS;
+  transform.stops_early = have < need;
+  transform.primes[0] = q;
+  return priced(TW_ROUTE_NTT, transform);
+}
+
+/* Residues modulo P fix an integer below P / 2 in magnitude. Lengths and terms are at most 2^26 and
+ * words below 2^64, so the result is below 2^180, and four primes are always enough. */
+static candidate try_primes(const tw_product_state *product, int field, unsigned prime_bits) {
+  tw_transform transform = size_transform(&product->options, true);
+  transform.field = field;
+  transform.prime_count = 0;
+  uint64_t prime = UINT64_C(1) << prime_bits;
+  for (long double reach = 0.5L; !transform.prime_count || reach <= largest_result(product);
+       reach *= prime)
+    transform.primes[transform.prime_count++] = prime = tw_prime_below(prime, root_order);
+  return priced(TW_ROUTE_SEVERAL_PRIMES, transform);
+}
+
+static void describe(tw_plan *plan, const candidate *chosen) {
+  const tw_transform *transform = &chosen->transform;
+  if (chosen->route == TW_ROUTE_TWIST) tw_plan_describe(plan, "twist");
+  if (chosen->route == TW_ROUTE_NTT)
+    tw_plan_describe(plan, transform->stops_early ? "NTT to pairs" : "NTT");
+  if (chosen->route == TW_ROUTE_SEVERAL_PRIMES)
+    tw_plan_describe(plan, "several primes (%zu)", transform->prime_count);
+  tw_plan_describe(plan, ", length 2^%u, in %s", transform->bits,
+                   transform->field == FIELD_INTEGERS ? "integers" : "doubles");
+}
+
+tw_status tw_route_integers(tw_plan *plan, tw_product_state *product) {
+  const tw_polymul_options *options = &product->options;
+  if (tw_suits_toeplitz(options) && !product->wide) {
+    tw_route_toeplitz(plan, product);
+    return TW_OK;
+  }
+  const bool doubles = plan->device->has_double && !options->no_doubles;
+  const candidate candidates[] = {
+      try_ntt(product, doubles), try_twist(plan, product, doubles),
+      doubles ? try_primes(product, FIELD_DOUBLES, 49) : try_primes(product, FIELD_INTEGERS, 62),
+      doubles ? try_primes(product, FIELD_DOUBLES, 50) : impossible};
+  const candidate *best = &impossible;
+  for (size_t i = 0; i < TW_COUNT(candidates); i++)
+    if ((!options->route || options->route == candidates[i].route) &&
+        candidates[i].cost < best->cost)
+      best = &candidates[i];
+  if (best == &impossible)
+    return tw_fail(TW_ERROR_UNSUPPORTED, "the route asked for cannot give this product exactly");
+  product->route = best->route;
+  describe(plan, best);
+  tw_route_transformed(
+      plan, product, &best->transform,
+      !product->modulus.present && !product->wide && largest_result(product) >= 0x1p63L);
+  return TW_OK;
+}

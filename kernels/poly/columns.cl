@@ -1,0 +1,92 @@
+// The first levels of long transforms. Neighbouring columns share their twiddles, and fill the
+// lanes.
+#define SHIFTED 0
+#include "poly/traffic.cl"
+
+// Point i of the tile is row first_row + i × row_step, from `column` on.
+typedef struct {
+  ulong polynomial;
+  uint prime, first_row, row_step, column;
+} strip;
+
+INLINE uint word_number(strip at, const poly_array *array, uint point, uint column) {
+  return (at.first_row + point * at.row_step) * array->pitch + at.column + column * LANES;
+}
+
+#define EACH_BLOCK(body)                                                               \
+  const ulong start = at.prime * array.prime_step + at.polynomial * array.step;        \
+  const int down = at.row_step * array.pitch;                                          \
+  ulong starts[LANES];                                                                 \
+  for (uint i = 0; i < LANES; i++) starts[i] = start + (ulong)i * down;                \
+  SHARE_GRID (group, (1u << t.bits) / LANES, column, t.copies) {                       \
+    const uint word = word_number(at, &array, group * LANES, column);                  \
+    local wvec *place = word_place(t.tiles + column * t.pitch, t.bits, group * LANES); \
+    wvec block[LANES];                                                                 \
+    body                                                                               \
+  }
+
+INLINE void load_columns(tree t, strip at, poly_array array, global const void *memory,
+                         setting s){EACH_BLOCK({
+  UNROLL for (int i = 0; i < LANES; i++)
+      PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
+  read_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down);
+  enter(block, &array, &s);
+  UNROLL for (int i = 0; i < LANES; i++) place[i] = block[i];
+})}
+
+INLINE void store_columns(tree t, strip at, poly_array array, global void *memory,
+                          setting s){EACH_BLOCK({
+  UNROLL for (int i = 0; i < LANES; i++)
+      PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
+  UNROLL for (int i = 0; i < LANES; i++) block[i] = place[i];
+  leave(block, &array, &s);
+  write_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down, LANES);
+})}
+
+KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_pass *pass,
+               global const poly_field *fields, global const poly_constant *constants,
+               global uint *faults, local element *tiles) {
+  OPEN(input);
+  OPEN(output);
+  const uint across = pass->row_length / (pass->width * LANES), bits = pass->bits,
+             points = 1u << bits;
+  const uint levels_after = pass->row_bits - pass->levels_before - bits;
+  uint group = get_group_id(0);
+  strip at = {.row_step = 1u << levels_after, .column = group % across * pass->width * LANES};
+  group /= across;
+  const uint within = group & (at.row_step - 1),
+             block = group >> levels_after & ((1u << pass->levels_before) - 1);
+  group >>= pass->row_bits - bits;
+  at.first_row = (block << (bits + levels_after)) + within;
+  at.prime = group % pass->primes;
+  at.polynomial = group / pass->primes;
+
+  const field f = open_field(fields + at.prime);
+  const setting s = {f, fields + at.prime, pass->modulus, faults};
+  const bool inverse = pass->steps & STEP_INVERSE;
+  tree t = {tiles,
+            pass->width,
+            tile_pitch(bits),
+            bits,
+            bits,
+            (pass->root << pass->levels_before) + block,
+            constants + (inverse ? s.given->inverse_roots : s.given->roots)};
+  lookahead idle = plan_lookahead(pass, pass, 0, 1);
+  load_columns(t, at, pass->first, input, s);
+  SYNC();
+#if LANES > 1
+  const uint wide = wide_levels(&t), part = points >> wide;
+  if (!inverse) descend(t, f, 0, wide, 0, points, &idle);
+  for (uint from = 0; from < points; from += part) {
+    if (inverse)
+      ascend(t, f, wide, bits, from, part, &idle);
+    else
+      descend(t, f, wide, bits, from, part, &idle);
+  }
+  if (inverse) ascend(t, f, 0, wide, 0, points, &idle);
+#else
+  descend(t, f, 0, inverse ? 0 : bits, 0, points, &idle);
+  ascend(t, f, 0, inverse ? bits : 0, 0, points, &idle);
+#endif
+  store_columns(t, at, pass->output, output, s);
+}

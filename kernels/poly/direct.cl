@@ -1,0 +1,124 @@
+// Integer work that needs no transform. One word at a time: it is built with LANES = 1.
+#include "poly/words.cl"
+
+typedef struct {
+  ulong words[3];
+} triple;
+
+INLINE triple add_triple(triple a, triple b) {
+  ulong carry = 0;
+  for (int i = 0; i < 3; i++) {
+    const ulong partial = a.words[i] + carry;
+    a.words[i] = partial + b.words[i];
+    carry = (partial < carry) + (a.words[i] < partial);
+  }
+  return a;
+}
+
+// Two's complement in 192 bits holds 2^63 products of two words.
+INLINE triple signed_product(ulong a, bool a_signed, ulong b, bool b_signed, bool negate) {
+  negate ^= (a_signed && (long)a < 0) ^ (b_signed && (long)b < 0);
+  const wide p =
+      add_product((wide){0, 0}, a_signed ? magnitude(a) : a, b_signed ? magnitude(b) : b);
+  return negate ? add_triple((triple){{~p.low, ~p.high, ~0UL}}, (triple){{1, 0, 0}})
+                : (triple){{p.low, p.high, 0}};
+}
+
+INLINE ulong coefficient(global const void *memory, const poly_array *array, ulong polynomial,
+                         uint j, poly_modulus q, global uint *faults) {
+  ulong word = read_word(memory, polynomial * array->step + j, array->type);
+  admit(&word, 1, array, q, faults);
+  return word;
+}
+
+// Row k of the matrix of the first operand's shifts, times the second.
+KERNEL toeplitz(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
+                global const poly_pass *pass, global uint *faults, uint ring, uint items) {
+  OPEN(first);
+  OPEN(second);
+  OPEN(output);
+  const poly_array a = pass->first, b = pass->second, to = pass->output;
+  const poly_modulus q = pass->modulus;
+  EACH_IN_ROWS (k, to.length, 1, item, items) {
+    const uint from = ring == LINEAR && k >= a.length ? k - a.length + 1 : 0;
+    const uint end = ring == LINEAR ? min((uint)k + 1, b.length) : b.length;
+    triple sum = {{0, 0, 0}};
+    for (ulong term = 0, at = item * pass->terms; term < pass->terms; term++, at++)
+      for (uint j = from; j < end; j++) {
+        const ulong x = coefficient(first, &a, at, j <= k ? k - j : k + a.length - j, q, faults);
+        const ulong y = coefficient(second, &b, pass->shared ? term : at, j, q, faults);
+        const bool negate = j > k && ring == NEGACYCLIC;
+        if (q.present) {
+          const ulong p = modulo(add_product((wide){0, 0}, x, y), q);
+          sum.words[0] = negate ? subtract_modulo(sum.words[0], p, q.value)
+                                : add_modulo(sum.words[0], p, q.value);
+        } else {
+          sum = add_triple(sum, signed_product(x, is_signed(a.type), y, is_signed(b.type), negate));
+        }
+      }
+    const ulong sign = sign_mask(sum.words[0]);
+    if (!q.present && (sum.words[1] != sign || sum.words[2] != sign))
+      atomic_min(faults + FAULT_OVERFLOW, item * to.step + k);
+    write_word(output, item * to.step + k, to.type, sum.words[0]);
+  }
+}
+
+KERNEL reverse_bits(SPAN(const uchar, input), SPAN(uchar, output), uint bits, uint type,
+                    ulong count) {
+  OPEN(input);
+  OPEN(output);
+  EACH (i, count) {
+    ulong source = i >> bits;
+    for (uint bit = 0; bit < bits; bit++) source = source << 1 | (i >> bit & 1);
+    write_word(output, i, type, read_word(input, source, type));
+  }
+}
+
+// Takes the lowest limb out of a sum.
+INLINE ulong next_limb(triple *sum, poly_modulus radix) {
+  ulong limb = 0;
+  if (radix.divisor) {
+    for (int i = 2; i >= 0; i--) limb = divide((wide){limb, sum->words[i]}, radix, sum->words + i);
+  } else {
+    limb = sum->words[0];
+    *sum = (triple){{sum->words[1], sum->words[2], 0}};
+  }
+  return limb;
+}
+
+// Big integers, step 1: each work-item carries through a run of limbs, and keeps what falls out.
+KERNEL carry_runs(global const ulong *coefficients, SPAN(ulong, output), global triple *spills,
+                  poly_modulus radix, uint limbs, uint run_length, ulong all_runs) {
+  OPEN(output);
+  const uint runs = (limbs + run_length - 1) / run_length, length = limbs - 1;
+  const ulong run = get_global_id(0), item = run / runs;
+  if (run >= all_runs) return;
+  coefficients += item * 3 * length;
+  triple sum = {{0, 0, 0}};
+  for (uint k = run % runs * run_length, end = min(k + run_length, limbs); k < end; k++) {
+    if (k < length)
+      sum = add_triple(
+          sum, (triple){{coefficients[k], coefficients[length + k], coefficients[2 * length + k]}});
+    output[item * limbs + k] = next_limb(&sum, radix);
+  }
+  spills[run] = sum;
+}
+
+// Step 2: adds each spill to the next run. A long ripple leaves zeros behind, so all take linear
+// time.
+KERNEL carry_spills(SPAN(ulong, output), global const triple *spills, poly_modulus radix,
+                    uint limbs, uint run_length, ulong items) {
+  OPEN(output);
+  const uint runs = (limbs + run_length - 1) / run_length;
+  EACH (item, items) {
+    global ulong *own = output + item * limbs;
+    for (uint run = 1; run < runs; run++) {
+      triple sum = spills[item * runs + run - 1];
+      for (uint k = run * run_length; k < limbs && (sum.words[0] | sum.words[1] | sum.words[2]);
+           k++) {
+        sum = add_triple(sum, (triple){{own[k], 0, 0}});
+        own[k] = next_limb(&sum, radix);
+      }
+    }
+  }
+}

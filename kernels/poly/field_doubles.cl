@@ -1,0 +1,83 @@
+// Residues modulo p < 2^50 as integers held in doubles; fma recovers the low half of a product.
+//
+// The proof. Write |x| <= X p for "x has bound X", and e = p / 2^53, so e < 1/8.
+//   reduce(x)   takes any integer below 2^53, and returns bound 1/2 (to within 2^-49).
+//   times(x, w) takes bounds X and 1/2 with X e < 1/2. The quotient is then below 2^51, where
+//   adding
+//               ROUNDER rounds it to an integer. It is off by at most 1/2 + X e / 2, so the first
+//               fma is exact, and the low half adds at most X e / 2. It returns bound 1/2 + X e.
+// Forward, a level takes bound X to X (1 + e) + 1/2. Two levels with v[0] reduced first give
+// 3/2 + e/2 + X e (2 + e), and multiply nothing above X (1 + e) + 1/2.
+//   p > 2^49, reducing in every stage:        X stays below 2.13, multiplicands below 2.9 < 4.
+//   p < 2^49, reducing in every third stage:  X stays below 5, multiplicands below 5.9 < 8.
+// Inverse, from bound X, the largest multiplicand is 4 X and the results are 4 X (reduced),
+// 1 + 4 X e (reduced if p > 2^49), 1/2 + 4 X e and 1/2 + e + 4 X e².
+//   p > 2^49: X stays below 1, multiplicands below 4.   p < 2^49: below 4/3, and 5.4 < 8.
+// Transforms start from bound 1 at most, and a lone level comes first forward and last inverse.
+#pragma once
+#pragma OPENCL FP_CONTRACT OFF
+
+typedef vec element;
+typedef vec twiddle;
+#define PARTS 1
+
+typedef struct {
+  double prime, inverse;
+  bool tight;
+} field;
+
+INLINE field open_field(global const poly_field *f) {
+  return (field){(double)f->prime, as_double(f->inverse), f->tight};
+}
+
+INLINE vec nearest_quotient(vec x, field f) {
+  return fma(x, (vec)f.inverse, (vec)ROUNDER) - ROUNDER;
+}
+INLINE vec reduce(vec x, field f) { return fma(nearest_quotient(x, f), (vec)-f.prime, x); }
+INLINE vec times(vec x, vec w, field f) {
+  const vec high = x * w;
+  return fma(nearest_quotient(high, f), (vec)-f.prime, high) + fma(x, w, -high);
+}
+
+INLINE twiddle constant_of(poly_constant c) { return as_double(c.value); }
+INLINE element product(element a, element b, field f) { return times(a, reduce(b, f), f); }
+INLINE element plus(element a, element b, field f) { return reduce(a + b, f); }
+INLINE element minus(element a, element b, field f) { return reduce(a - b, f); }
+INLINE element square_seed(element seed, field f) { return reduce(times(seed, seed, f), f); }
+INLINE twiddle shifted(twiddle w, element seed, field f) { return reduce(times(seed, w, f), f); }
+
+INLINE void split(element *a, element *b, twiddle w, field f) {
+  const vec turned = times(*b, w, f);
+  *b = *a - turned;
+  *a += turned;
+}
+
+INLINE void merge(element *a, element *b, twiddle w, field f) {
+  const vec difference = *a - *b;
+  *a += *b;
+  *b = times(difference, w, f);
+}
+
+INLINE bool is_due(uint stage, bool inverse, field f) {
+  return f.tight || (!inverse && stage % 3 == 2);
+}
+INLINE void before_splits(element *v, bool due, field f) {
+  if (due) v[0] = reduce(v[0], f);
+}
+INLINE void after_merges(element *v, bool due, field f) {
+  v[0] = reduce(v[0], f);
+  if (due) v[1] = reduce(v[1], f);
+}
+
+// Words to parts of elements, and back: between passes as they are, and at the end in [0, p).
+INLINE wvec lift(wvec x, bool narrow, bool has_sign, global const poly_field *given, field f) {
+  if (narrow) return REINTERPRET(ulong, to_double(x));
+  const wvec high = x >> 32 | (has_sign ? sign_mask(x) << 32 : (wvec)0);
+  return REINTERPRET(ulong, reduce(to_double(high) * 0x1p32, f) + to_double(x & 0xffffffffUL));
+}
+INLINE element element_of(wvec bits) { return REINTERPRET(double, bits); }
+INLINE wvec park(wvec bits, field f) { return REINTERPRET(ulong, reduce(element_of(bits), f)); }
+INLINE wvec canonical_product(element x, twiddle w, field f) {
+  x = times(x, w, f);
+  return to_word(x < 0 ? x + f.prime : x);
+}

@@ -1,0 +1,119 @@
+// From residues to results: adds partial sums, folds a linear product into its ring, and applies
+// the Chinese remainder theorem.
+#include "poly/field.cl"
+
+INLINE wvec gather_residue(global const ulong *residues, global const poly_finish *job, ulong item,
+                           uint k, ulong modulus) {
+  const poly_array from = job->residues;
+  const uint n = job->output.length;
+  wvec sum = 0;
+  for (uint partial = 0; partial < job->partials; partial++) {
+    const ulong at = (item * job->partials + partial) * from.step + k;
+    sum = add_modulo(sum, read_words(residues, at, WORD_UINT64, n - k), modulus);
+    if (job->fold == LINEAR) continue;
+    const wvec wrapped = read_words(residues, at + n, WORD_UINT64, (int)from.length - (int)(n + k));
+    sum = job->fold == CYCLIC ? add_modulo(sum, wrapped, modulus)
+                              : subtract_modulo(sum, wrapped, modulus);
+  }
+  return sum;
+}
+
+#if FIELD != FIELD_COMPLEX
+
+#define EACH_PRIME(i) UNROLL for (uint i = 0; i < MOST_PRIMES; i++) if (i < job->primes)
+
+INLINE element residue_of(wvec word, global const poly_field *given, field f) {
+  return element_of(lift(word, true, false, given, f));
+}
+
+// Garner's digits: the value is d[0] + p[0] (d[1] + p[1] (d[2] + ...)). The primes are within a
+// factor of 2 of each other, so one's digit is in range for another.
+INLINE void to_digits(wvec *digits, global const poly_finish *job,
+                      global const poly_field *fields) {
+  EACH_PRIME(i) {
+    const field f = open_field(fields + i);
+    UNROLL for (uint j = 0; j < i; j++) digits[i] = canonical_product(
+        minus(residue_of(digits[i], fields + i, f), residue_of(digits[j], fields + i, f), f),
+        constant_of(fields[i].garner[j]), f);
+  }
+}
+
+// Each term is below 2^62 q, so the high word of the sum stays below q.
+INLINE wvec combine(const wvec *digits, global const poly_finish *job,
+                    global const poly_field *fields) {
+  const poly_modulus q = job->modulus;
+  wide sum = {0, 0};
+  if (q.divisor) {
+    EACH_PRIME(i) sum = add_product(sum, digits[i], fields[i].weight);
+  } else {
+    EACH_PRIME(i) sum.low += digits[i] * fields[i].weight;
+  }
+  return subtract_modulo(modulo(sum, q), job->offset, q.value);
+}
+
+// The true value v has |v| < P/2, and so has its low word w. They are equal just if they agree
+// modulo every prime.
+INLINE void check_fit(wvec word, const wvec *residues, global const poly_finish *job,
+                      global const poly_field *fields, uint number, global uint *faults) {
+  wvec differs = 0;
+  EACH_PRIME(i) {
+    const field f = open_field(fields + i);
+    differs |= residues[i] ^ canonical_product(element_of(lift(word, false, true, fields + i, f)),
+                                               constant_of(fields[i].one), f);
+  }
+  if (!largest_lane(differs)) return;
+  ulong lanes[LANES];
+  STORE(differs, lanes);
+  for (uint lane = 0; lane < LANES; lane++)
+    if (lanes[lane]) atomic_min(faults + FAULT_OVERFLOW, number + lane);
+}
+
+INLINE void to_three_words(wvec *words, const wvec *digits, global const poly_finish *job,
+                           global const poly_field *fields) {
+  words[0] = words[1] = words[2] = 0;
+  UNROLL for (int i = MOST_PRIMES - 1; i >= 0; i--) {
+    if (i >= job->primes) continue;
+    const wide low = add_product((wide){0, digits[i]}, words[0], fields[i].prime);
+    const wide middle = add_product((wide){0, low.high}, words[1], fields[i].prime);
+    words[2] = words[2] * fields[i].prime + middle.high;
+    words[1] = middle.low;
+    words[0] = low.low;
+  }
+}
+
+#endif
+
+KERNEL finish(global const ulong *residues, SPAN(uchar, output), global const poly_finish *job,
+              global const poly_field *fields, global uint *faults, uint items) {
+  OPEN(output);
+  const poly_array to = job->output;
+  EACH_IN_ROWS (k, to.length, LANES, item, items) {
+    const ulong at = item * to.step + k;
+    const int live = to.length - k;
+    wvec result = gather_residue(residues, job, item, k, fields->prime);
+#if FIELD != FIELD_COMPLEX
+    if (job->mode != FINISH_FOLDED) {
+      wvec known[MOST_PRIMES] = {result}, digits[MOST_PRIMES] = {0};
+      EACH_PRIME(i) {
+        const ulong prime = fields[i].prime;
+        if (i)
+          known[i] = gather_residue(residues + i * job->residues.prime_step, job, item, k, prime);
+        // Adding (P - 1) / 2, which is (p - 1) / 2 modulo each p, makes the value non-negative.
+        digits[i] = job->mode == FINISH_WIDE ? known[i] : add_modulo(known[i], prime / 2, prime);
+      }
+      to_digits(digits, job, fields);
+      if (job->mode == FINISH_WIDE) {
+        wvec words[3];
+        to_three_words(words, digits, job, fields);
+        result = words[0];
+        write_words(output, at + to.length, to.type, live, words[1]);
+        write_words(output, at + 2 * to.length, to.type, live, words[2]);
+      } else {
+        result = combine(digits, job, fields);
+      }
+      if (job->mode == FINISH_CHECKED) check_fit(result, known, job, fields, at, faults);
+    }
+#endif
+    write_words(output, at, to.type, live, result);
+  }
+}

@@ -1,0 +1,85 @@
+/* What the host tells the kernels for exact products. */
+#pragma once
+
+#include "common/types.h"
+
+#define FIELD_DOUBLES 0  /* residues modulo p < 2^50, held in doubles */
+#define FIELD_INTEGERS 1 /* residues modulo p < 2^62 */
+#define FIELD_COMPLEX 2  /* the twist: small integers in a complex FFT */
+
+enum { MOST_PRIMES = 4 };
+
+enum { LINEAR, CYCLIC, NEGACYCLIC }; /* as tw_ring */
+
+/* The first four are numbered as tw_coefficient. Residues are in their field's own form. */
+enum { WORD_UINT64, WORD_INT64, WORD_UINT32, WORD_INT32, WORD_RESIDUE };
+
+/* What went wrong, as 32-bit entries that start at NO_FAULT and are only ever lowered. */
+enum { FAULT_PROMISE, FAULT_OVERFLOW, FAULT_KINDS };
+#define NO_FAULT 0xffffffffu
+
+/* A modulus q. For none, or 2^k, `divisor` is 0 and `mask` reduces. */
+typedef struct {
+  u64 value, mask;
+  u64 divisor, reciprocal; /* q << shift has its top bit set; (2^128 - 1) / that, less 2^64 */
+  u32 shift, present;
+} poly_modulus;
+
+/* A constant to multiply by: a double and nothing, Shoup's pair, or the two parts of a complex. */
+typedef struct {
+  u64 value, companion;
+} poly_constant;
+
+typedef struct {
+  u64 prime;
+  u64 inverse; /* of the prime: modulo 2^64, or as a double */
+  poly_constant one, scale;
+  poly_constant garner[MOST_PRIMES]; /* the inverses of the earlier primes */
+  u64 weight;                        /* the product of the earlier primes, modulo q */
+  u32 tight;                         /* doubles: the prime is above 2^49 */
+  u32 roots, inverse_roots;          /* offsets into the table of constants */
+  u32 seeds, inverse_seeds;
+  u32 unused;
+} poly_field;
+
+/* Polynomials in memory. Word j of row r of polynomial i, for prime p, is at
+ * p × prime_step + i × step + r × pitch + j, unless r × pitch + j reaches `length`. */
+typedef struct {
+  u64 step, prime_step;
+  u64 largest; /* the last word that needs no reduction; with no modulus, the promised magnitude */
+  u32 length, pitch;
+  u32 type;
+  u32 narrow; /* once reduced modulo q, the words are in the field's range as they are */
+} poly_array;
+
+enum { STEP_FORWARD = 1, STEP_MULTIPLY = 2, STEP_FORWARD_SECOND = 4, STEP_INVERSE = 8 };
+
+/* A transform splits x^N - c, for the c of node `root`, down a binary tree. Node v has the children
+ * 2v and 2v + 1 and the twiddle roots[v]. Node 0 is x^N - 1, node 1 x^N + 1, and node 2 x^N - i.
+ * A long polynomial is 2^row_bits rows: column passes take the first levels, and the row pass the
+ * rest. */
+typedef struct {
+  poly_array first, second, output;
+  poly_modulus modulus;
+  u32 steps, root;
+  u32 bits, levels; /* of the tile; one level fewer than bits leaves pairs */
+  u32 row_bits, row_length;
+  u32 levels_before; /* column passes: done by earlier ones */
+  u32 width;         /* vectors side by side in a tile */
+  u32 terms, shared; /* row pass */
+  u32 partial_bits;  /* a long sum is shared by 2^this lanes, and added up at the finish */
+  u32 primes;
+} poly_pass;
+
+/* FOLDED: the residues are the results. COMBINED: modulo q, or signed and sure to fit. CHECKED:
+ * signed. WIDE: as three arrays of words, the lowest first. */
+enum { FINISH_FOLDED, FINISH_COMBINED, FINISH_CHECKED, FINISH_WIDE };
+
+typedef struct {
+  poly_array residues, output;
+  poly_modulus modulus;
+  u64 offset; /* half the product of the primes, modulo q */
+  u32 primes, partials;
+  u32 fold; /* the tw_ring to fold a linear product into */
+  u32 mode;
+} poly_finish;

@@ -1,0 +1,193 @@
+// Whole products in one kernel: forward, multiply, add up, inverse. Each lane has a polynomial of
+// its own or, with SHIFTED, a row of a long one.
+#include "poly/traffic.cl"
+
+// The tile's units are numbered by item, partial sum and row. Those past the end repeat the last.
+typedef struct {
+  global const poly_pass *pass;
+  uint first, count, prime;
+} units;
+
+enum { FIRST, SECOND, OUTPUT };
+
+INLINE uint term_of(units u, uint lane, uint round) {
+  const uint bits = u.pass->partial_bits;
+  return (round << bits) +
+         ((u.first + min(lane, u.count - 1)) >> u.pass->row_bits & ((1u << bits) - 1));
+}
+
+INLINE ulong row_start(units u, uint lane, uint round, int operand, const poly_array *array) {
+  global const poly_pass *pass = u.pass;
+  const uint unit = u.first + min(lane, u.count - 1), row = unit & ((1u << pass->row_bits) - 1);
+  const ulong sum = unit >> pass->row_bits, term = min(term_of(u, lane, round), pass->terms - 1);
+  const ulong polynomial = operand == OUTPUT ? sum
+                           : operand == SECOND && pass->shared
+                               ? term
+                               : (sum >> pass->partial_bits) * pass->terms + term;
+  return u.prime * array->prime_step + polynomial * array->step + (ulong)row * array->pitch;
+}
+
+// A CPU's tile is one vector wide, so its rows' starts are found once.
+#if LANES > 1
+#define EACH_BLOCK(operand, end, body)                         \
+  ulong starts[LANES];                                         \
+  for (uint lane = 0; lane < LANES; lane++)                    \
+    starts[lane] = row_start(u, lane, round, operand, &array); \
+  for (uint j = 0, column = 0; j < (end); j += LANES) {        \
+    body                                                       \
+  }
+#else
+#define EACH_BLOCK(operand, end, body)                                     \
+  SHARE_GRID (column, u.pass->width, j, end) {                             \
+    const ulong starts[] = {row_start(u, column, round, operand, &array)}; \
+    body                                                                   \
+  }
+#endif
+
+ROUTINE void load_rows(local element *tiles, units u, uint round, int operand,
+                       global const void *memory, setting s) {
+  const poly_array array = operand == FIRST ? u.pass->first : u.pass->second;
+  const uint bits = u.pass->bits, words = PARTS << bits;
+  EACH_BLOCK(operand, words, {
+    wvec block[LANES];
+    read_block(block, memory, array.type, starts, j, (int)min(array.length, words) - (int)j, 0);
+    enter(block, &array, &s);
+    TRANSPOSE(wvec, block)
+    local wvec *place = word_place(tiles + column * tile_pitch(bits), bits, j);
+    UNROLL for (int i = 0; i < LANES; i++) place[i * PARTS] = block[i];
+  })
+}
+
+INLINE void store_rows(local element *tiles, units u, global void *memory, setting s) {
+  const poly_array array = u.pass->output;
+  const uint bits = u.pass->bits, round = 0, words = min(array.length, (uint)PARTS << bits);
+  EACH_BLOCK(OUTPUT, words, {
+    wvec block[LANES];
+    local const wvec *place = word_place(tiles + column * tile_pitch(bits), bits, j);
+    UNROLL for (int i = 0; i < LANES; i++) block[i] = place[i * PARTS];
+    leave(block, &array, &s);
+    TRANSPOSE(wvec, block)
+    write_block(block, memory, array.type, starts, j, words - j, 0, (int)u.count - (int)column);
+  })
+}
+
+// All ones in the lanes that still have a term in this round.
+INLINE wvec lanes_with_terms(units u, uint column, uint round) {
+  ulong mask[LANES];
+  for (uint lane = 0; lane < LANES; lane++)
+    mask[lane] = term_of(u, column + lane, round) < u.pass->terms ? ~0UL : 0;
+  return LOAD(mask);
+}
+
+INLINE void accumulate(local element *sum, element term, uint round, wvec mask, field f) {
+  if (round) {
+    UNROLL for (int part = 0; part < PARTS; part++)((wvec *)&term)[part] &= mask;
+    term = plus(*sum, term, f);
+  }
+  *sum = term;
+}
+
+// A tree that stops a level early leaves pairs, which multiply modulo x² ∓ the last twiddle.
+INLINE void multiply_rows(tree t, local element *sums, units u, uint round, uint first, uint count,
+                          field f) {
+  const uint width = u.pass->width, paired = t.bits - t.levels;
+  const wvec vector_mask = LANES > 1 && round ? lanes_with_terms(u, 0, round) : 0;
+  FACTOR(factor, t.levels - 1);
+  SHARE_GRID (column, width, i, count >> paired) {
+    const wvec mask = LANES > 1 ? vector_mask : lanes_with_terms(u, column, round);
+    local const element *a = t.tiles + column * t.pitch, *b = a + width * t.pitch;
+    local element *sum = sums + column * t.pitch;
+    const uint j = first + (i << paired), low = SLOT(j), high = SLOT(j + 1);
+    element term = product(a[low], b[low], f);
+    if (PARTS == 1 && paired) {
+      const element wrapped = times(product(a[high], b[high], f),
+                                    TWIDDLE(((t.node << t.levels) + j / 2) / 2, factor), f);
+      term = j & 2 ? minus(term, wrapped, f) : plus(term, wrapped, f);
+      accumulate(sum + high, plus(product(a[low], b[high], f), product(a[high], b[low], f), f),
+                 round, mask, f);
+    }
+    accumulate(sum + low, term, round, mask, f);
+  }
+}
+
+#if SHIFTED
+INLINE element load_seeds(global const poly_constant *seeds, units u) {
+  ulong values[LANES];
+  for (uint lane = 0; lane < LANES; lane++)
+    values[lane] = seeds[(u.first + lane) & ((1u << u.pass->row_bits) - 1)].value;
+  return element_of(LOAD(values));
+}
+#endif
+
+INLINE global const uchar *row_address(global const uchar *memory, units u, int operand,
+                                       poly_array array) {
+  return memory + row_start(u, 0, 0, operand, &array) * (is_short(array.type) ? 4 : 8);
+}
+
+KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
+            global const poly_pass *pass, global const poly_field *fields,
+            global const poly_constant *constants, global uint *faults, local element *tiles,
+            uint all_units) {
+  OPEN(first);
+  OPEN(second);
+  OPEN(output);
+  const uint width = pass->width, steps = pass->steps, points = 1u << pass->bits,
+             pitch = tile_pitch(pass->bits);
+  const uint first_unit = (uint)get_group_id(0) / pass->primes * width * LANES;
+  const units u = {pass, first_unit, min(all_units - first_unit, width * LANES),
+                   (uint)get_group_id(0) % pass->primes};
+  const field f = open_field(fields + u.prime);
+  const setting s = {f, fields + u.prime, pass->modulus, faults};
+  const uint rounds = (pass->terms + (1u << pass->partial_bits) - 1) >> pass->partial_bits;
+  local element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
+
+  tree down = {tiles,
+               steps & STEP_FORWARD_SECOND ? 2 * width : width,
+               pitch,
+               pass->bits,
+               pass->levels,
+               SHIFTED ? 0 : pass->root,
+               constants + s.given->roots};
+  tree up = {
+      sums, width, pitch, pass->bits, pass->levels, down.node, constants + s.given->inverse_roots};
+#if SHIFTED
+  down.seed = load_seeds(constants + s.given->seeds, u);
+  up.seed = load_seeds(constants + s.given->inverse_seeds, u);
+#endif
+  const uint wide = wide_levels(&down), part = points >> wide;
+  const uint forward_levels = steps & STEP_FORWARD ? pass->levels : 0;
+
+  // On the way down fetch the next tile's inputs, and on the way up this one's output.
+  const units next = {pass, u.first + LANES, 1, u.prime};
+  const uint bytes =
+      min(pass->first.length, pass->first.pitch) * LANES * (is_short(pass->first.type) ? 4 : 8);
+  const uint looks = points / 8 * pass->levels + 1;
+  lookahead inputs =
+      plan_lookahead(row_address(first, next, FIRST, pass->first),
+                     row_address(second, next, SECOND, pass->second), bytes, looks * down.copies);
+  global const uchar *results = row_address(output, u, OUTPUT, pass->output);
+  lookahead outputs = plan_lookahead(results, results + bytes / 2, bytes / 2, looks);
+
+  for (uint round = 0; round < rounds; round++) {
+    const uint inverse_levels = steps & STEP_INVERSE && round + 1 == rounds ? pass->levels : 0;
+    load_rows(tiles, u, round, FIRST, first, s);
+    if (steps & STEP_MULTIPLY) load_rows(tiles + width * pitch, u, round, SECOND, second, s);
+    SYNC();
+#if LANES > 1
+    descend(down, f, 0, min(wide, forward_levels), 0, points, &inputs);
+    for (uint from = 0; from < points; from += part) {
+#else
+    {
+      const uint from = 0;
+#endif
+      descend(down, f, wide, forward_levels, from, part, &inputs);
+      if (steps & STEP_MULTIPLY) multiply_rows(down, sums, u, round, from, part, f);
+      SYNC();
+      ascend(up, f, wide, inverse_levels, from, part, &outputs);
+    }
+#if LANES > 1
+    ascend(up, f, 0, min(wide, inverse_levels), 0, points, &outputs);
+#endif
+  }
+  store_rows(sums, u, output, s);
+}

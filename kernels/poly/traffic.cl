@@ -1,0 +1,68 @@
+// Words between memory and tiles: coefficients in, residues between passes, and results out.
+#pragma once
+
+#include "poly/tree.cl"
+
+typedef struct {
+  field arithmetic;
+  global const poly_field *given;
+  poly_modulus modulus;
+  global uint *faults;
+} setting;
+
+// The twist keeps a polynomial's upper half in the imaginary parts.
+INLINE local wvec *word_place(local element *tile, uint bits, uint j) {
+#if PARTS == 1
+  return (local wvec *)(tile + SLOT(j));
+#else
+  return (local wvec *)(tile + SLOT(j & ((1u << bits) - 1))) + (j >> bits);
+#endif
+}
+
+INLINE void enter(wvec *words, const poly_array *array, const setting *s) {
+  if (array->type == WORD_RESIDUE) return;
+  admit(words, LANES, array, s->modulus, s->faults);
+  const bool has_sign = !s->modulus.present && is_signed(array->type);
+  if (array->narrow) {
+    UNROLL for (int i = 0; i < LANES; i++) words[i] =
+        lift(words[i], true, false, s->given, s->arithmetic);
+  } else {
+    UNROLL for (int i = 0; i < LANES; i++) words[i] =
+        lift(words[i], false, has_sign, s->given, s->arithmetic);
+  }
+}
+
+INLINE void leave(wvec *words, const poly_array *array, const setting *s) {
+  if (array->type == WORD_RESIDUE) {
+    UNROLL for (int i = 0; i < LANES; i++) words[i] = park(words[i], s->arithmetic);
+  } else {
+    const twiddle scale = constant_of(s->given->scale);
+    UNROLL for (int i = 0; i < LANES; i++) words[i] = settle(words[i], scale, s->arithmetic);
+  }
+}
+
+// LANES vectors, each from its own `starts` + `at`, with live - i × `shrink` words that exist.
+INLINE void read_block(wvec *words, global const void *memory, uint type, const ulong *starts,
+                       ulong at, int live, int shrink) {
+  if (live - (LANES - 1) * shrink >= LANES && !is_short(type)) {
+    UNROLL for (int i = 0; i < LANES; i++) words[i] =
+        LOAD((global const ulong *)memory + at + starts[i]);
+  } else {
+    wvec rolled[LANES];
+    _Pragma("unroll 1") for (int i = 0; i < LANES; i++) rolled[i] =
+        read_words(memory, at + starts[i], type, live - i * shrink);
+    UNROLL for (int i = 0; i < LANES; i++) words[i] = rolled[i];
+  }
+}
+
+INLINE void write_block(const wvec *words, global void *memory, uint type, const ulong *starts,
+                        ulong at, int live, int shrink, int count) {
+  if (count >= LANES && live - (LANES - 1) * shrink >= LANES && !is_short(type)) {
+    UNROLL for (int i = 0; i < LANES; i++) STORE(words[i], (global ulong *)memory + at + starts[i]);
+  } else {
+    wvec rolled[LANES];
+    UNROLL for (int i = 0; i < LANES; i++) rolled[i] = words[i];
+    _Pragma("unroll 1") for (int i = 0; i < min(count, LANES); i++)
+        write_words(memory, at + starts[i], type, live - i * shrink, rolled[i]);
+  }
+}

@@ -1,0 +1,151 @@
+// Transforms in local memory, two levels of the splitting tree at a time.
+#pragma once
+
+#include "common/lookahead.cl"
+#include "poly/field.cl"
+
+#if LANES > 1
+#define SLOT(i) (i)
+#else
+#define SLOT(i) ((i) + ((i) >> 4))
+#endif
+
+// `copies` tiles, `pitch` apart, that stand at the same node of the tree.
+typedef struct {
+  local element *tiles;
+  uint copies, pitch, bits, levels, node;
+  global const poly_constant *roots;
+#if SHIFTED
+  // The lanes stand at different nodes v. As roots[v 2^l + b] = roots[v 2^l] roots[b], each has the
+  // twiddles of node 0 times one factor a level. This is the last level's; squaring gives the
+  // others.
+  element seed;
+#endif
+} tree;
+
+INLINE uint tile_pitch(uint bits) { return SLOT(1u << bits) + 1; }
+
+#if SHIFTED
+INLINE element level_factor(const tree *t, uint level, field f) {
+  element factor = t->seed;
+  for (uint l = level + 1; l < t->levels; l++) factor = square_seed(factor, f);
+  return factor;
+}
+#define FACTOR(name, level) const element name = level_factor(&t, level, f)
+#define TWIDDLE(node, factor) shifted(constant_of(t.roots[node]), factor, f)
+#else
+#define FACTOR(name, level)
+#define TWIDDLE(node, factor) constant_of(t.roots[node])
+#endif
+
+// Visits the butterflies of `blocks` blocks of 2^span_bits points, with `radix` points to each.
+#if LANES > 1
+#define POINT(k) own[(k) * (size_t)apart]
+#define EACH_BUTTERFLY(radix, prepare, body)                                \
+  const uint apart = (1u << span_bits) / radix;                             \
+  for (uint block = first_block; block < first_block + blocks; block++) {   \
+    prepare;                                                                \
+    for (uint copy = 0; copy < t.copies; copy++) {                          \
+      local element *own = t.tiles + copy * t.pitch + (block << span_bits); \
+      for (local element *end = own + apart; own < end; own++) {            \
+        body;                                                               \
+      }                                                                     \
+    }                                                                       \
+  }
+#else
+#define POINT(k) own[SLOT((block << span_bits) + (i & (apart - 1)) + (k)*apart)]
+#define EACH_BUTTERFLY(radix, prepare, body)                         \
+  const uint apart = (1u << span_bits) / radix;                      \
+  SHARE_GRID (copy, t.copies, i, blocks * apart) {                   \
+    const uint block = first_block + (i >> (span_bits - radix / 2)); \
+    local element *own = t.tiles + copy * t.pitch;                   \
+    prepare;                                                         \
+    body;                                                            \
+  }
+#endif
+
+// Level 0 by itself, when their number is odd.
+INLINE void lone_level(tree t, field f, bool inverse) {
+  const uint span_bits = t.bits, first_block = 0, blocks = t.levels % 2;
+  if (!blocks) return;
+  FACTOR(factor, 0);
+  EACH_BUTTERFLY(2, const twiddle w = TWIDDLE(t.node, factor), {
+    element a = POINT(0);
+    element b = POINT(1);
+    if (inverse)
+      merge(&a, &b, w, f);
+    else
+      split(&a, &b, w, f);
+    POINT(0) = a;
+    POINT(1) = b;
+  })
+}
+
+// This level and the next, on the points from `first`.
+INLINE void two_levels(tree t, field f, uint level, uint first, uint count, bool inverse,
+                       lookahead *ahead) {
+  const uint span_bits = t.bits - level, first_block = first >> span_bits,
+             blocks = count >> span_bits;
+  const bool due = is_due(level / 2, inverse, f);
+  FACTOR(upper, level);
+  FACTOR(lower, level + 1);
+  EACH_BUTTERFLY(4, const uint node = (t.node << level) + block;
+                 const twiddle w = TWIDDLE(node, upper);
+                 const twiddle left = TWIDDLE(2 * node, lower);
+                 const twiddle right = TWIDDLE(2 * node + 1, lower), {
+                   element v[4];
+                   UNROLL for (int k = 0; k < 4; k++) v[k] = POINT(k);
+                   if (inverse) {
+                     merge(v, v + 1, left, f);
+                     merge(v + 2, v + 3, right, f);
+                     merge(v, v + 2, w, f);
+                     merge(v + 1, v + 3, w, f);
+                     after_merges(v, due, f);
+                   } else {
+                     before_splits(v, due, f);
+                     split(v, v + 2, w, f);
+                     split(v + 1, v + 3, w, f);
+                     split(v, v + 1, left, f);
+                     split(v + 2, v + 3, right, f);
+                   }
+                   UNROLL for (int k = 0; k < 4; k++) POINT(k) = v[k];
+                   look_ahead(ahead);
+                 })
+}
+
+// The levels from `top` to `bottom`, on the points from `first`. A `top` of 0 takes the lone level
+// too.
+ROUTINE void descend(tree t, field f, uint top, uint bottom, uint first, uint count,
+                     lookahead *shared) {
+  lookahead ahead = *shared;
+  if (!top && bottom) lone_level(t, f, false);
+  SYNC();
+  for (uint level = max(top, t.levels % 2); level < bottom; level += 2) {
+    two_levels(t, f, level, first, count, false, &ahead);
+    SYNC();
+  }
+  shared->done = ahead.done;
+}
+
+ROUTINE void ascend(tree t, field f, uint top, uint bottom, uint first, uint count,
+                    lookahead *shared) {
+  lookahead ahead = *shared;
+  for (uint level = bottom; level > max(top, t.levels % 2); level -= 2) {
+    two_levels(t, f, level - 2, first, count, true, &ahead);
+    SYNC();
+  }
+  if (!top && bottom) lone_level(t, f, true);
+  SYNC();
+  shared->done = ahead.done;
+}
+
+// How many levels it takes for the tiles' parts to fit the L1 cache; the rest go part by part.
+INLINE uint wide_levels(const tree *t) {
+  uint level = 0;
+#if LANES > 1
+  const uint narrow_bytes = 16384;
+  while (level < t->levels && (sizeof(element) * t->copies << (t->bits - level)) > narrow_bytes)
+    level += level || t->levels % 2 == 0 ? 2 : 1;
+#endif
+  return level;
+}

@@ -1,0 +1,138 @@
+// Vectors of 64-bit words: wide products, division, and arrays of coefficients.
+#pragma once
+
+#define WORD_BYTES 8
+#include "common/vector.cl"
+#include "poly/layout.h"
+
+typedef VECTOR(ulong) wvec;
+
+typedef struct {
+  wvec high, low;
+} wide;
+
+INLINE wvec smaller(wvec a, wvec b) { return a < b ? a : b; }
+INLINE wvec larger(wvec a, wvec b) { return a > b ? a : b; }
+INLINE wvec sign_mask(wvec a) { return REINTERPRET(ulong, REINTERPRET(long, a) >> 63); }
+INLINE wvec magnitude(wvec a) { return (a ^ sign_mask(a)) - sign_mask(a); }
+
+INLINE ulong largest_lane(wvec a) {
+#if LANES == 8
+  const ulong4 four = a.lo > a.hi ? a.lo : a.hi;
+#elif LANES == 4
+  const ulong4 four = a;
+#endif
+#if LANES >= 4
+  const ulong2 two = four.lo > four.hi ? four.lo : four.hi;
+#elif LANES == 2
+  const ulong2 two = a;
+#else
+  const ulong2 two = (ulong2)a;
+#endif
+  return two.x > two.y ? two.x : two.y;
+}
+
+INLINE wvec high_product(wvec a, wvec b) {
+#if LANES == 1
+  return mul_hi(a, b);
+#else
+  // Vector units multiply only 32 by 32 bits.
+  const ulong low = 0xffffffff;
+  const wvec middle = (a >> 32) * (b & low) + ((a & low) * (b & low) >> 32);
+  return (a >> 32) * (b >> 32) + (middle >> 32) + (((a & low) * (b >> 32) + (middle & low)) >> 32);
+#endif
+}
+
+INLINE wide add_product(wide sum, wvec a, wvec b) {
+  const wvec low = sum.low + a * b, high = sum.high + high_product(a, b);
+  return (wide){low < sum.low ? high + 1 : high, low};
+}
+
+// Möller and Granlund's division by an invariant. Takes x.high < q; returns x mod q.
+INLINE wvec divide(wide x, poly_modulus q, wvec *quotient) {
+  const wvec high = x.high << q.shift | x.low >> 1 >> (63 - q.shift), low = x.low << q.shift;
+  const wide guess = add_product((wide){high + 1, low}, high, q.reciprocal);
+  wvec rest = low - guess.high * q.divisor;
+  *quotient = rest > guess.low ? guess.high - 1 : guess.high;
+  rest = rest > guess.low ? rest + q.divisor : rest;
+  *quotient = rest >= q.divisor ? *quotient + 1 : *quotient;
+  return (rest >= q.divisor ? rest - q.divisor : rest) >> q.shift;
+}
+
+INLINE wvec modulo(wide x, poly_modulus q) {
+  wvec quotient;
+  return q.divisor ? divide(x, q, &quotient) : x.low & q.mask;
+}
+
+// These take and return [0, q). A q of 0 stands for 2^64.
+INLINE wvec subtract_modulo(wvec a, wvec b, ulong q) { return a < b ? a - b + q : a - b; }
+INLINE wvec add_modulo(wvec a, wvec b, ulong q) { return subtract_modulo(a, q - b, q); }
+
+INLINE bool is_signed(uint type) { return type == WORD_INT64 || type == WORD_INT32; }
+INLINE bool is_short(uint type) { return type == WORD_UINT32 || type == WORD_INT32; }
+
+// Any coefficient to [0, q).
+ROUTINE wvec reduce_coefficient(wvec x, uint type, poly_modulus q) {
+  const wvec negative = is_signed(type) ? sign_mask(x) : (wvec)0;
+  const wvec rest = modulo((wide){0, (x ^ negative) - negative}, q);
+  return subtract_modulo(rest & ~negative, rest & negative, q.value);
+}
+
+INLINE ulong read_word(global const void *array, ulong index, uint type) {
+  if (type == WORD_UINT32) return ((global const uint *)array)[index];
+  if (type == WORD_INT32) return (long)((global const int *)array)[index];
+  return ((global const ulong *)array)[index];
+}
+
+INLINE void write_word(global void *array, ulong index, uint type, ulong word) {
+  if (is_short(type))
+    ((global uint *)array)[index] = word;
+  else
+    ((global ulong *)array)[index] = word;
+}
+
+ROUTINE wvec read_some_words(global const void *array, ulong index, uint type, int live) {
+  ulong words[LANES];
+  _Pragma("unroll 1") for (int i = 0; i < LANES; i++) words[i] =
+      i < live ? read_word(array, index + i, type) : 0;
+  return LOAD(words);
+}
+
+// LANES words, of which only the first `live` exist; the rest read as zero.
+INLINE wvec read_words(global const void *array, ulong index, uint type, int live) {
+  if (live <= 0) return 0;
+  if (live < LANES) return read_some_words(array, index, type, live);
+  if (type == WORD_UINT32) return CONVERT(ulong, LOAD((global const uint *)array + index));
+  if (type == WORD_INT32)
+    return REINTERPRET(ulong, CONVERT(long, LOAD((global const int *)array + index)));
+  return LOAD((global const ulong *)array + index);
+}
+
+ROUTINE void write_some_words(global void *array, ulong index, uint type, int live, wvec value) {
+  ulong words[LANES];
+  STORE(value, words);
+  _Pragma("unroll 1") for (int i = 0; i < live; i++) write_word(array, index + i, type, words[i]);
+}
+
+INLINE void write_words(global void *array, ulong index, uint type, int live, wvec value) {
+  if (live < LANES)
+    write_some_words(array, index, type, live, value);
+  else if (is_short(type))
+    STORE(CONVERT(uint, value), (global uint *)array + index);
+  else
+    STORE(value, (global ulong *)array + index);
+}
+
+// Brings `count` vectors of coefficients into [0, q), or checks them against their promise. Inputs
+// are nearly always reduced already, so that is tested first.
+INLINE void admit(wvec *words, int count, const poly_array *array, poly_modulus q,
+                  global uint *faults) {
+  const bool by_magnitude = !q.present && is_signed(array->type);
+  wvec top = 0;
+  UNROLL for (int i = 0; i < count; i++) top =
+      larger(top, by_magnitude ? magnitude(words[i]) : words[i]);
+  if (largest_lane(top) <= array->largest) return;
+  if (!q.present) atomic_min(faults + FAULT_PROMISE, 0);
+  if (q.present) UNROLL
+    for (int i = 0; i < count; i++) words[i] = reduce_coefficient(words[i], array->type, q);
+}
