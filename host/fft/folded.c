@@ -48,7 +48,7 @@ void tw_schedule_folded(tw_schedule *schedule, const tw_axis *axis) {
                   .places = tw_pass_slot_table(
                       schedule, &pass, pass.inverse ? TW_SLOTS_INVERSE_BINS : TW_SLOTS_BINS, m)};
   if (chirp) {
-    tw_pass_set_gain(schedule, &pass, axis->gain);
+    tw_pass_set_gain(schedule, &pass, axis->gain, 0);
     pass.scalings[0].factors = tw_table_end(&schedule->factors);
     tw_axis_add_weights(&schedule->factors, axis, false, axis->n + schedule->lanes, 1, axis->n);
     pass.scalings[1].factors = tw_table_end(&schedule->factors);

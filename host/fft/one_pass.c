@@ -92,7 +92,7 @@ static fft_pass begin_pass(tw_schedule *schedule, const tw_axis *axis) {
   pass.lanes = lanes_are_others ? (uint32_t)axis->others : 0;
   pass.outer[0] = lanes_are_others ? 1 : (uint32_t)axis->others;
   pass.overlap = columns && columns->blocks.overlap;
-  tw_pass_set_gain(schedule, &pass, axis->gain);
+  tw_pass_set_gain(schedule, &pass, axis->gain, 0);
   return pass;
 }
 

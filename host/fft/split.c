@@ -180,7 +180,7 @@ static tw_step make_step(tw_schedule *schedule, const tw_axis *axis, size_t done
   if (rest > 1)
     add_twiddles(schedule, axis, rest, along_r, &step);
   else
-    tw_pass_set_gain(schedule, pass, axis->gain);
+    tw_pass_set_gain(schedule, pass, axis->gain, 0);
   return step;
 }
 

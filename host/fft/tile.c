@@ -116,13 +116,14 @@ fft_pass tw_pass_begin(tw_schedule *schedule, size_t points, size_t transforms, 
                    .width = tile_width(schedule, points, transforms, across),
                    .outer = {1, 1}};
   add_stages(schedule, &pass);
-  tw_pass_set_gain(schedule, &pass, 1);
+  tw_pass_set_gain(schedule, &pass, 1, 0);
   return pass;
 }
 
-void tw_pass_set_gain(tw_schedule *schedule, fft_pass *pass, long double gain) {
+void tw_pass_set_gain(tw_schedule *schedule, fft_pass *pass, long double gain, double bias) {
   pass->gain = tw_table_end(&schedule->factors);
   tw_table_add_real(&schedule->factors, gain);
+  tw_table_add_real(&schedule->factors, bias);
 }
 
 size_t tw_pass_slot(const tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,

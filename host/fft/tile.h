@@ -45,7 +45,7 @@ uint32_t tw_pass_slot_table(tw_schedule *schedule, const fft_pass *pass, tw_slot
 pass_scaling tw_pass_scaling(tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,
                              size_t count);
 
-void tw_pass_set_gain(tw_schedule *schedule, fft_pass *pass, long double gain);
+void tw_pass_set_gain(tw_schedule *schedule, fft_pass *pass, long double gain, double bias);
 
 /* Adds the weights that untangle (or, for `inverse`, tangle) a real transform of length n, for
  * `count` bins, each times `gain`, and times gains[k] unless that is NULL. */

@@ -73,13 +73,17 @@ void tw_dft_apply(const tw_dft *dft, double complex *values, size_t stride, bool
 
 void tw_dft_destroy(tw_dft *dft) { free(dft->roots); }
 
+void tw_dft_apply_grid(const tw_dft *across, const tw_dft *down, double complex *values, bool inverse) {
+  for (size_t y = 0; y < down->n; y++) tw_dft_apply(across, values + y * across->n, 1, inverse);
+  for (size_t x = 0; x < across->n && down->n > 1; x++) tw_dft_apply(down, values + x, across->n, inverse);
+}
+
 tw_status tw_dft_grid(double complex *values, size_t rows, size_t columns, bool inverse) {
-  tw_dft dft;
-  TW_TRY(tw_dft_create(columns, &dft));
-  for (size_t y = 0; y < rows; y++) tw_dft_apply(&dft, values + y * columns, 1, inverse);
-  tw_dft_destroy(&dft);
-  TW_TRY(tw_dft_create(rows, &dft));
-  for (size_t x = 0; x < columns; x++) tw_dft_apply(&dft, values + x, columns, inverse);
-  tw_dft_destroy(&dft);
-  return TW_OK;
+  tw_dft across, down;
+  TW_TRY(tw_dft_create(columns, &across));
+  const tw_status status = tw_dft_create(rows, &down);
+  if (status == TW_OK) tw_dft_apply_grid(&across, &down, values, inverse);
+  tw_dft_destroy(&across);
+  tw_dft_destroy(&down);
+  return status;
 }

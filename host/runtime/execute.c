@@ -4,14 +4,14 @@
 
 static const char *const roles[] = {"the input", "the second input", "the output"};
 
-void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t total) {
+void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t before, size_t total) {
   for (size_t done = 0; done < job.count && tw_plan_ok(plan);) {
     const tw_job slice = {tw_span_at(job.first, done * plan->operands[TW_FIRST].step),
                           tw_span_at(job.second, done * plan->operands[TW_SECOND].step),
                           tw_span_at(job.output, done * plan->operands[TW_OUTPUT].step),
                           job.start + done, tw_min(plan->slice, job.count - done)};
-    plan->job_from = (double)slice.start / (double)total;
-    plan->job_to = (double)(slice.start + slice.count) / (double)total;
+    plan->job_from = (double)(before + done) / (double)total;
+    plan->job_to = (double)(before + done + slice.count) / (double)total;
     const tw_resource *mark = tw_plan_mark(plan);
     plan->run(plan, &slice);
     tw_plan_rewind(plan, mark);
@@ -29,7 +29,7 @@ void tw_plan_run_child(tw_plan *plan, tw_plan *child, tw_job job) {
   child->status = TW_OK;
   child->progress = child->reports_for_parent && plan->progress ? report_through_parent : NULL;
   child->progress_user = plan;
-  tw_plan_run_slices(child, job, job.start + job.count);
+  tw_plan_run_slices(child, job, 0, job.count);
   tw_plan_note(plan, child->status);
 }
 
@@ -87,7 +87,7 @@ tw_status tw_execute_batch(tw_plan *plan, size_t count, const tw_buffer *first,
   const tw_resource *mark = tw_plan_mark(plan);
   for (tw_operand i = TW_FIRST; i <= TW_SECOND; i++)
     if (buffers[i]) separate(plan, i, count, spans[TW_OUTPUT], &spans[i]);
-  tw_plan_run_slices(plan, (tw_job){spans[0], spans[1], spans[2], 0, count}, count);
+  tw_plan_run_slices(plan, (tw_job){spans[0], spans[1], spans[2], 0, count}, 0, count);
   tw_plan_rewind(plan, mark);
   return plan->status;
 }

@@ -31,6 +31,7 @@ struct tw_plan {
   /* Replaces the usual splitting of host arrays, for one item that is itself too large. */
   void (*run_on_host)(tw_plan *plan, const tw_job *job);
   void *state;
+  void *findings; /* what an image plan has to tell about each item */
   tw_extent operands[3];
   size_t batch;
   size_t slice;        /* the most items that one job may have */
@@ -121,8 +122,8 @@ bool tw_plan_report(tw_plan *plan, double done);
 /* Appends to the plan's description of its method. */
 void tw_plan_describe(tw_plan *plan, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Runs a job of any size, a slice at a time, as part of a batch of `total`. */
-void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t total);
+/* Runs a job of any size, a slice at a time. For progress, `before` of `total` items are done. */
+void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t before, size_t total);
 
 /* The checks that come before every run. Clears an earlier run's failure. */
 tw_status tw_plan_begin_run(tw_plan *plan, size_t count, const void *const operands[3]);

@@ -23,7 +23,7 @@ static void run_wrapped_part(tw_plan *plan, char *const arrays[3], size_t start,
         plan, tw_memory_wrap(context, arrays[i] + start * plan->operands[i].step, bytes[i],
                              i == TW_OUTPUT ? CL_MEM_READ_WRITE : CL_MEM_READ_ONLY, &spans[i]));
   }
-  tw_plan_run_slices(plan, (tw_job){spans[0], spans[1], spans[2], start, count}, total);
+  tw_plan_run_slices(plan, (tw_job){spans[0], spans[1], spans[2], start, count}, start, total);
   /* Reading a wrapped buffer into its own memory is how OpenCL makes that current; it copies
    * nothing. After a failure there may still be kernels at work on the caller's arrays. */
   if (!tw_plan_read(plan, spans[TW_OUTPUT],
@@ -39,7 +39,7 @@ static void dispatch(tw_plan *plan, char *const arrays[3], size_t count) {
   if (plan->run_on_host) {
     plan->run_on_host(plan, &job);
   } else if (tw_is_reference(plan->context)) {
-    tw_plan_run_slices(plan, job, count);
+    tw_plan_run_slices(plan, job, 0, count);
   } else if (!plan->device->shares_memory) {
     tw_run_staged(plan, arrays, count);
   } else {

@@ -10,6 +10,8 @@ INLINE real read_sample(global const void *array, ulong index, uint type) {
   return ((global const real *)array)[index];
 }
 
+INLINE uint sample_bytes(uint type) { return type == SAMPLE_REAL ? sizeof(real) : type; }
+
 INLINE real white_level(uint type) {
   return type == SAMPLE_UINT8 ? 255 : type == SAMPLE_UINT16 ? 65535 : 1;
 }

@@ -1,4 +1,4 @@
-/* Element types, numbered as the public tw_sample is. Shared by the host and the kernels. */
+/* Element types, shared by the host and the kernels. An integer type's number is its size. */
 #pragma once
 
 enum { SAMPLE_REAL, SAMPLE_UINT8, SAMPLE_UINT16 };

@@ -72,7 +72,7 @@ typedef struct {
   u32 overlap; /* the last tile is moved back to be full, and repeats some work */
   u32 inverse; /* for the folded kernel; the others have it in their tables */
   u32 outer[2];
-  u32 gain; /* factors: every stored value is multiplied by this real */
+  u32 gain; /* factors: what every stored value is multiplied by, then what real ones gain */
 } fft_pass;
 
 enum { ORDER_NATURAL, ORDER_EVENS_THEN_ODDS };

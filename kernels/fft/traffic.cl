@@ -1,5 +1,5 @@
 // Moving tiles between global and local memory. `start` is where the tile's first transform begins,
-// and `live` how many of the tile's transforms exist.
+// and `live` how many of the tile's transforms exist. A store makes x gain.x + gain.y of each x.
 #pragma once
 
 #include "common/sample.cl"
@@ -29,8 +29,8 @@ INLINE void load_tile(local cvec *tile, uint pitch, pass_view view, global const
                       uint live){EACH_VALUE(*place = read_sample(memory, at, view.type))}
 
 INLINE void store_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
-                       global void *memory, ulong start, uint live, real gain, bool stream) {
-  EACH_VALUE(write_sample(memory, at, view.type, *place * gain))
+                       global void *memory, ulong start, uint live, real2 gain, bool stream) {
+  EACH_VALUE(write_sample(memory, at, view.type, *place * gain.x + gain.y))
 }
 
 #else
@@ -92,13 +92,13 @@ ROUTINE void load_tile(local cvec *slots, uint pitch, pass_view view, global con
 }
 
 INLINE uint store_along(local const vec *tile, const pass_view *view, global const uint *places,
-                        global real *memory, uint live, real gain, bool stream) {
+                        global real *memory, uint live, real2 gain, bool stream) {
   const uint whole = view->values / LANES * LANES;
   stream &= view->lane % LANES == 0;
   for (uint v = 0; v < whole; v += LANES) {
     global real *row = memory + value_offset(view, v);
     vec rows[LANES];
-    UNROLL for (uint i = 0; i < LANES; i++) rows[i] = tile[places[v + i]] * gain;
+    UNROLL for (uint i = 0; i < LANES; i++) rows[i] = tile[places[v + i]] * gain.x + gain.y;
     TRANSPOSE(vec, rows)
     // Last lane first: those without a transform go where a real one then overwrites them.
     row += (live - 1) * view->lane;
@@ -116,23 +116,23 @@ INLINE uint store_along(local const vec *tile, const pass_view *view, global con
 }
 
 INLINE uint store_across(local const vec *tile, const pass_view *view, global const uint *places,
-                         global real *memory, real gain) {
+                         global real *memory, real2 gain) {
   for (uint v = 0; v < view->values; v++)
-    STORE(tile[places[v]] * gain, memory + value_offset(view, v));
+    STORE(tile[places[v]] * gain.x + gain.y, memory + value_offset(view, v));
   return view->values;
 }
 
 INLINE uint store_across_pairs(local const vec *tile, const pass_view *view,
-                               global const uint *places, global real *memory, real gain,
+                               global const uint *places, global real *memory, real2 gain,
                                bool stream) {
   stream &= view->jump % LANES == 0;
   for (uint v = 0; v < view->values; v += 2, memory += view->jump)
-    store_pairs(scale(*(local const cvec *)(tile + places[v]), gain), memory, stream);
+    store_pairs(scale(*(local const cvec *)(tile + places[v]), gain.x), memory, stream);
   return view->values;
 }
 
 ROUTINE void store_tile(local cvec *slots, uint pitch, pass_view view, global const uint *places,
-                        global void *memory, ulong start, uint live, real gain, bool stream) {
+                        global void *memory, ulong start, uint live, real2 gain, bool stream) {
   local const vec *tile = (local const vec *)slots;
   global real *reals = (global real *)memory + start;
   const bool full = live == LANES || view.blocked;
@@ -147,7 +147,7 @@ ROUTINE void store_tile(local cvec *slots, uint pitch, pass_view view, global co
     const ulong at = start + value_offset(&view, v);
     local const real *place = (local const real *)(tile + places[v]);
     _Pragma("unroll 1") for (uint lane = 0; lane < live; lane++)
-        write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain);
+        write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain.x + gain.y);
   }
 }
 

@@ -1,0 +1,196 @@
+// Descent on the sum of log(1 + |c|² / t²) over the DFTs c of sine-windowed blocks of SIDE pixels,
+// which overlap by half.
+//
+// A lane takes a run of blocks along one strip of SIDE rows. Its columns are transformed once, though
+// two blocks share each; the blocks are added up while still transformed; and the columns come back
+// once. A run writes all but its first and last half block, so runs overlap and never race. Strips
+// overlap too: the host launches the even ones and then the odd.
+#include "common/lookahead.cl"
+#include "fft/butterflies.cl"
+#include "image/border.cl"
+
+#define HALF (SIDE / 2)
+#define BINS (HALF + 1)
+#define DFT JOIN(dft, SIDE)
+enum { MOST_CHANNELS = 4 };
+
+typedef struct {
+  uint width, height, channels, columns;
+  int left[LANES], top[LANES];
+  uint live;
+} runs;
+
+// The tile is [channel][bin][column], and holds the pixels where their transforms will be.
+INLINE local cvec *bin_row(local cvec *tile, const runs *r, uint channel, uint bin) {
+  return tile + (channel * BINS + bin) * (r->columns + 1);
+}
+
+// Pixel rows 2j and 2j + 1 are the two parts of bin row j.
+INLINE local vec *pixel_row(local cvec *tile, const runs *r, uint channel, uint y) {
+  return (local vec *)bin_row(tile, r, channel, y / 2) + y % 2;
+}
+
+INLINE void load_pixels(local cvec *tile, const runs *r, global const float *image, uint channel) {
+  image += (ulong)channel * r->width * r->height;
+  for (uint y = 0; y < SIDE; y++) {
+    global const float *rows[LANES];
+    for (uint lane = 0; lane < LANES; lane++) rows[lane] = image + (ulong)border_index(r->top[lane] + (int)y, r->height, BORDER_MIRROR) * r->width;
+    SHARE(v, r->columns / LANES) {
+      local vec *target = pixel_row(tile, r, channel, y) + 2 * v * LANES;
+      vec block[LANES];
+      for (uint lane = 0; lane < LANES; lane++) {
+        const int x = r->left[lane] + v * LANES;
+        block[lane] = load_bordered(rows[lane], x, r->width, BORDER_MIRROR);
+        PREFETCH(rows[lane] + x + r->width);
+      }
+      TRANSPOSE(vec, block)
+      UNROLL for (uint i = 0; i < LANES; i++) target[2 * i] = block[i];
+    }
+  }
+}
+
+INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, uint channel) {
+  velocity += (ulong)channel * r->width * r->height;
+  for (uint y = 0; y < SIDE; y++)
+    SHARE(v, (r->columns - SIDE) / LANES) {
+      local const vec *source = pixel_row(tile, r, channel, y) + 2 * (HALF + v * LANES);
+      vec block[LANES];
+      UNROLL for (uint i = 0; i < LANES; i++) block[i] = source[2 * i];
+      TRANSPOSE(vec, block)
+      for (uint lane = 0; lane < r->live; lane++) {
+        const int x = r->left[lane] + HALF + v * LANES, row = r->top[lane] + y;
+        if (row < 0 || row >= r->height || x >= (int)r->width) continue;
+        global float *own = velocity + (ulong)row * r->width;
+        store_within(load_bordered(own, x, r->width, BORDER_EDGE) + block[lane], own, x, r->width);
+        PREFETCH(own + x + r->width);
+      }
+    }
+}
+
+// Two real columns make one complex DFT. The bins come out doubled.
+INLINE void columns_forward(local cvec *tile, const runs *r, uint channel, global const float *window) {
+  const uint pitch = r->columns + 1;
+  SHARE(pair, r->columns / 2) {
+    local cvec *column = bin_row(tile, r, channel, 0) + 2 * pair;
+    cvec v[SIDE];
+    UNROLL for (int j = 0; j < HALF; j++) {
+      const cvec a = column[j * pitch], b = column[j * pitch + 1];
+      v[2 * j] = scale((cvec){a.re, b.re}, window[2 * j]);
+      v[2 * j + 1] = scale((cvec){a.im, b.im}, window[2 * j + 1]);
+    }
+    DFT(v);
+    UNROLL for (int k = 0; k < BINS; k++) {
+      const cvec mirror = conjugate(v[(SIDE - k) % SIDE]);
+      column[k * pitch] = add(v[k], mirror);
+      column[k * pitch + 1] = times_minus_i(subtract(v[k], mirror));
+    }
+  }
+}
+
+// An inverse DFT is the forward one read backwards.
+INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel, global const float *window) {
+  const uint pitch = r->columns + 1;
+  SHARE(pair, (r->columns - SIDE) / 2) {
+    local cvec *column = bin_row(tile, r, channel, 0) + HALF + 2 * pair;
+    cvec v[SIDE];
+    UNROLL for (int k = 0; k < BINS; k++) {
+      const cvec a = column[k * pitch], b = column[k * pitch + 1];
+      v[k] = (cvec){a.re - b.im, a.im + b.re};
+      if (k % HALF) v[SIDE - k] = (cvec){a.re + b.im, b.re - a.im};
+    }
+    DFT(v);
+    UNROLL for (int j = 0; j < HALF; j++) {
+      const cvec even = scale(v[(SIDE - 2 * j) % SIDE], window[2 * j]), odd = scale(v[SIDE - 1 - 2 * j], window[2 * j + 1]);
+      column[j * pitch] = (cvec){even.re, odd.re};
+      column[j * pitch + 1] = (cvec){even.im, odd.im};
+    }
+  }
+}
+
+// One vertical frequency, block by block. A block's first half is finished once it is done.
+INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const vec *means, global const float *window, float floor_power, float gain) {
+  const uint blocks = r->columns / HALF - 1;
+  const cvec flat = broadcast(window + SIDE + 2 * bin);
+  cvec spectra[MOST_CHANNELS][SIDE], pending[MOST_CHANNELS][HALF];
+  vec weights[SIDE];
+  for (uint block = 0; block < blocks; block++) {
+    UNROLL for (int k = 0; k < SIDE; k++) weights[k] = floor_power;
+    for (uint c = 0; c < r->channels; c++) {
+      local const cvec *row = bin_row(tile, r, c, bin) + block * HALF;
+      const cvec mean = scale(flat, means[c * blocks + block]);
+      cvec v[SIDE];
+      UNROLL for (int x = 0; x < SIDE; x++) v[x] = scale(subtract(row[x], mean), window[x]);
+      DFT(v);
+      UNROLL for (int k = 0; k < SIDE; k++) {
+        spectra[c][k] = v[k];
+        weights[k] = v[k].re * v[k].re + (v[k].im * v[k].im + weights[k]);
+      }
+    }
+    // Division is slow, so two bins share one.
+    UNROLL for (int k = 0; k < SIDE; k += 2) {
+      const vec first = weights[k], shared = floor_power * gain / (first * weights[k + 1]);
+      weights[k] = shared * weights[k + 1];
+      weights[k + 1] = shared * first;
+    }
+    for (uint c = 0; c < r->channels; c++) {
+      local cvec *row = bin_row(tile, r, c, bin) + block * HALF;
+      cvec v[SIDE];
+      UNROLL for (int k = 0; k < SIDE; k++) v[k] = scale(spectra[c][k], weights[k]);
+      DFT(v);
+      UNROLL for (int x = 0; x < HALF; x++) {
+        if (block) row[x] = add_scaled(pending[c][x], v[(SIDE - x) % SIDE], window[x]);
+        pending[c][x] = scale(v[HALF - x], window[HALF + x]);
+      }
+    }
+  }
+}
+
+// Adds `step` times the gradient to the velocity. `window` is the sine window w, then its DFT over
+// (Σ w)²; `corners` has each run's place on the unshifted grid.
+KERNEL gradient(global const float *image, global float *velocity, picture p, global const int2 *corners, uint first_run, uint run_count,
+                uint columns, int shift_x, int shift_y, global const float *window, float threshold, float step, local cvec *tile) {
+  const uint first = get_group_id(0) * LANES, blocks = columns / HALF - 1;
+  runs r = {p.width, p.height, p.channels, columns, .live = min(run_count - first, (uint)LANES)};
+  for (uint lane = 0; lane < LANES; lane++) {
+    const int2 corner = corners[first_run + first + min(lane, r.live - 1)];
+    r.left[lane] = corner.x - shift_x;
+    r.top[lane] = corner.y - shift_y;
+  }
+  local vec *means = (local vec *)bin_row(tile, &r, p.channels, 0);
+  for (uint c = 0; c < p.channels; c++) {
+    load_pixels(tile, &r, image, c);
+    SYNC();
+    columns_forward(tile, &r, c, window);
+    SYNC();
+    SHARE(block, blocks) {
+      vec sum = 0;
+      UNROLL for (int x = 0; x < SIDE; x++) sum += bin_row(tile, &r, c, 0)[block * HALF + x].re * window[x];
+      means[c * blocks + block] = sum;
+    }
+  }
+  SYNC();
+  const float doubled_floor = 2 * threshold * HALF;
+  SHARE(bin, BINS) shrink_blocks(tile, &r, bin, means, window, doubled_floor * doubled_floor * p.channels, step / (2 * SIDE * SIDE));
+  SYNC();
+  for (uint c = 0; c < p.channels; c++) {
+    columns_inverse(tile, &r, c, window);
+    SYNC();
+    add_pixels(tile, &r, velocity, c);
+  }
+}
+
+// Moves the missing pixels in the listed stretches (first pixel, count), and leaves the velocity with
+// its momentum for the next iteration. `at_rest` only clears it.
+KERNEL advance(global float *image, global float *velocity, global const uchar *missing, picture p, global const ulong2 *stretches, float momentum, uint at_rest) {
+  const ulong2 stretch = stretches[get_group_id(0)];
+  const uint count = stretch.y;
+  missing += stretch.x;
+  for (uint c = 0; c < p.channels; c++) {
+    const ulong start = (ulong)c * p.width * p.height + stretch.x;
+    SHARE(i, count) {
+      const float speed = velocity[start + i], kept = missing[i] && !at_rest ? speed : 0;
+      image[start + i] += kept;
+      velocity[start + i] = momentum * kept;
+    }
+  }
+}

@@ -1,0 +1,40 @@
+/* What the host tells the image kernels. The reference reads the same descriptions. */
+#pragma once
+
+#include "common/sample.h"
+#include "common/types.h"
+
+enum { BORDER_MIRROR, BORDER_WRAP, BORDER_ZERO, BORDER_EDGE }; /* as tw_border */
+
+/* Which samples make a plane, if not one channel's. */
+enum { CHANNEL_GREY = -1 };
+
+/* An image with interleaved channels. A plane is one of floats with one channel. */
+typedef struct {
+  u32 width, height, channels;
+  u32 type;
+} picture;
+
+/* out[y][x] = gain (Σ k[i][j] in[y + origin_y - i][x + origin_x - j] + identity in[y][x]) + bias */
+typedef struct {
+  picture from, to;
+  int origin_x, origin_y;
+  u32 border;
+  u32 across;        /* taps of a first pass along the rows, or 0 */
+  u32 rows, columns; /* of the taps that follow it */
+  u32 strip, band;   /* the samples and rows that a work-group makes */
+  float gain, identity, bias;
+} direct_filter;
+
+/* Rows that the direct filter makes at once, so that each load feeds several sums. */
+enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 4 };
+
+/* Element-wise arithmetic on planes a and b, with numbers p and q. */
+enum {
+  PLANE_LINEAR,     /* p a + q b */
+  PLANE_PRODUCT,    /* a b */
+  PLANE_RECIPROCAL, /* 1 / (a + p) */
+  PLANE_LIMIT,      /* a - b, kept within ±p */
+  PLANE_TONE,       /* sqrt(max(0, 1 - |q a - p|)), with a kept within 0 and 1 */
+  PLANE_CONFINE     /* p a, kept softly within q sqrt(b) */
+};
