@@ -1,0 +1,113 @@
+#include "sound.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static const struct {
+  const char *extension;
+  int container;
+} containers[] = {{"wav", SF_FORMAT_WAV}, {"flac", SF_FORMAT_FLAC}, {"aiff", SF_FORMAT_AIFF}, {"aif", SF_FORMAT_AIFF}, {"ogg", SF_FORMAT_OGG},
+                  {"au", SF_FORMAT_AU}, {"caf", SF_FORMAT_CAF}, {"w64", SF_FORMAT_W64}, {"rf64", SF_FORMAT_RF64}};
+
+static int container_for(const char *extension) {
+  for (size_t i = 0; i < COUNT(containers); i++)
+    if (!strcasecmp(extension, containers[i].extension)) return containers[i].container;
+  return 0;
+}
+
+bool is_sound_extension(const char *extension) { return container_for(extension); }
+
+bool is_sound(bytes start) {
+  static const char *const signatures[] = {"fLaC", "OggS", ".snd", "caff", "riff"}, *const forms[] = {"WAVE", "AIFF", "AIFC"};
+  for (size_t i = 0; i < COUNT(signatures); i++)
+    if (starts_with(start, signatures[i], 4)) return true;
+  for (size_t i = 0; i < COUNT(forms) && start.size >= 12; i++)
+    if (!memcmp(start.data + 8, forms[i], 4)) return true;
+  return false;
+}
+
+/* libsndfile shortens a truncated file without a word, except in its log. A recorder that could not
+ * seek leaves a size near the largest, which is no claim. */
+static bool is_truncated(SNDFILE *handle) {
+  const unsigned long long unknown_size = 0x7fff0000;
+  char log[4096];
+  sf_command(handle, SFC_GET_LOG_INFO, log, sizeof log);
+  const char *chunk = strstr(log, "\ndata : ") ? strstr(log, "\ndata : ") : strstr(log, " SSND : ");
+  if (!chunk) return false;
+  char *end;
+  const unsigned long long claimed = strtoull(strchr(chunk, ':') + 1, &end, 10);
+  return !strncmp(end, " (should be ", 12) && claimed < unknown_size && strtoull(end + 12, NULL, 10) < claimed;
+}
+
+bool sound_open(const char *path, sound *input) {
+  *input = (sound){0};
+  input->handle = sf_open(path, SFM_READ, &input->info);
+  if (!input->handle) return fail("unreadable sound: %s", sf_strerror(NULL));
+  return !is_truncated(input->handle) || fail("it is truncated");
+}
+
+bool sound_read(sound *input, float *samples, size_t frames, size_t *got) {
+  *got = (size_t)sf_readf_float(input->handle, samples, (sf_count_t)frames);
+  return !sf_error(input->handle) || fail("damaged sound: %s", sf_strerror(input->handle));
+}
+
+static void copy_tags(const sound *from, const sound *to) {
+  for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++)
+    if (sf_get_string(from->handle, tag)) sf_set_string(to->handle, tag, sf_get_string(from->handle, tag));
+  const int size = from->info.channels * (int)sizeof(int);
+  int *speakers = allocate((size_t)size, 1);
+  if (speakers && sf_command(from->handle, SFC_GET_CHANNEL_MAP_INFO, speakers, size)) sf_command(to->handle, SFC_SET_CHANNEL_MAP_INFO, speakers, size);
+  free(speakers);
+}
+
+bool sound_create(FILE *file, const char *extension, const sound *like, sound *output) {
+  const int given = like->info.format & SF_FORMAT_TYPEMASK, wanted = container_for(extension);
+  const bool same = !wanted || wanted == given || (wanted == SF_FORMAT_WAV && (given == SF_FORMAT_WAVEX || given == SF_FORMAT_RF64));
+  *output = (sound){.info = like->info};
+  if (!same) output->info.format = wanted | (like->info.format & SF_FORMAT_SUBMASK);
+  if (!sf_format_check(&output->info)) {
+    output->info.format = wanted | (wanted == SF_FORMAT_OGG ? SF_FORMAT_VORBIS : SF_FORMAT_PCM_24);
+    remark("the container cannot hold the sound's encoding, so that was changed");
+  }
+  output->handle = sf_open_fd(fileno(file), SFM_WRITE, &output->info, SF_FALSE);
+  if (!output->handle) return fail("%s", sf_strerror(NULL));
+  sf_command(output->handle, SFC_SET_ADD_PEAK_CHUNK, NULL, SF_FALSE);
+  copy_tags(like, output);
+  return true;
+}
+
+/* 0 for encodings that take floats. */
+static int integer_bits(int format) {
+  switch (format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_FLOAT: case SF_FORMAT_DOUBLE: case SF_FORMAT_VORBIS: return 0;
+    case SF_FORMAT_PCM_S8: case SF_FORMAT_PCM_U8: return 8;
+    case SF_FORMAT_PCM_24: return 24;
+    case SF_FORMAT_PCM_32: return 32;
+    default: return 16;
+  }
+}
+
+/* Rounding and clipping are done here, because libsndfile would truncate, and wrap. */
+bool sound_write(sound *output, const float *samples, size_t frames) {
+  const int bits = integer_bits(output->info.format);
+  const size_t count = frames * (size_t)output->info.channels;
+  const double full = ldexp(1, bits - 1), step = ldexp(1, 32 - bits);
+  int *levels = allocate(bits ? count : 0, sizeof *levels);
+  if (!levels) return false;
+  for (size_t i = 0; i < count && bits; i++) {
+    const double level = rint(samples[i] * full);
+    output->clipped += level >= full || level < -full;
+    levels[i] = (int)((level >= full ? full - 1 : level < -full ? -full : level) * step);
+  }
+  const sf_count_t written = bits ? sf_writef_int(output->handle, levels, (sf_count_t)frames) : sf_writef_float(output->handle, samples, (sf_count_t)frames);
+  free(levels);
+  return (size_t)written == frames || fail("%s", sf_strerror(output->handle));
+}
+
+bool sound_close(sound *s) {
+  const int error = s->handle ? sf_close(s->handle) : 0;
+  s->handle = NULL;
+  return !error || fail("%s", sf_error_number(error));
+}

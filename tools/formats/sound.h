@@ -1,0 +1,25 @@
+/* Sound, a block at a time, through libsndfile. Samples are interleaved floats with full scale at 1. */
+#pragma once
+
+#include <sndfile.h>
+
+#include "file.h"
+
+typedef struct {
+  SNDFILE *handle;
+  SF_INFO info;
+  size_t clipped; /* samples written that lay beyond full scale */
+} sound;
+
+bool is_sound(bytes start);
+bool is_sound_extension(const char *extension);
+
+bool sound_open(const char *path, sound *input);
+
+/* Reads up to `frames`, and sets how many there were. */
+bool sound_read(sound *input, float *samples, size_t frames, size_t *got);
+
+/* With the rate, channels, encoding and tags of `like`, in the container that the extension names. */
+bool sound_create(FILE *file, const char *extension, const sound *like, sound *output);
+bool sound_write(sound *output, const float *samples, size_t frames);
+bool sound_close(sound *s);

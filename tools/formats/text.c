@@ -1,0 +1,183 @@
+#include "text.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static const char separators[] = " \t\v,;|\"[](){}", decimal_digits[] = "0123456789";
+
+unsigned text_digit(char c) { return (unsigned)(isdigit((uint8_t)c) ? c - '0' : tolower((uint8_t)c) - 'a' + 10); }
+
+static bool is_hexadecimal(const char *digits) { return digits[0] == '0' && tolower((uint8_t)digits[1]) == 'x'; }
+
+/* How many characters from here make a number. */
+static size_t number_length(const char *word) {
+  const char *at = word + (*word == '-' || *word == '+');
+  if (is_hexadecimal(at) && isxdigit((uint8_t)at[2])) return (size_t)(at - word) + 2 + strspn(at + 2, "0123456789abcdefABCDEF");
+  const size_t whole = strspn(at, decimal_digits), fraction = at[whole] == '.' ? strspn(at + whole + 1, decimal_digits) : 0;
+  if (!whole && !fraction) return 0;
+  at += whole + (at[whole] == '.') + fraction;
+  if (tolower((uint8_t)*at) == 'e') {
+    const char *exponent = at + 1 + (at[1] == '-' || at[1] == '+');
+    if (isdigit((uint8_t)*exponent)) at = exponent + strspn(exponent, decimal_digits);
+  }
+  return (size_t)(at - word);
+}
+
+bool text_as_integer(const char *word, text_integer *integer) {
+  const long largest_exponent = 100000000;
+  *integer = (text_integer){.negative = *word == '-', .base = 10, .digits = word + (*word == '-' || *word == '+')};
+  if (is_hexadecimal(integer->digits)) {
+    integer->base = 16;
+    integer->digits += 2;
+    integer->length = strlen(integer->digits);
+    return true;
+  }
+  const char *end = integer->digits + strcspn(integer->digits, "eE");
+  long exponent = *end ? strtol(end + 1, NULL, 10) : 0;
+  if (exponent > largest_exponent || exponent < -largest_exponent) return false;
+  integer->point = memchr(integer->digits, '.', (size_t)(end - integer->digits));
+  if (integer->point) exponent -= end - integer->point - 1;
+  for (; exponent < 0 && end > integer->digits; end--) {
+    if (end[-1] != '0' && end[-1] != '.') return false;
+    exponent += end[-1] == '0';
+  }
+  integer->length = (size_t)(end - integer->digits);
+  integer->zeros = exponent > 0 ? (size_t)exponent : 0;
+  return true;
+}
+
+typedef struct {
+  text_table *table;
+  text_content expected;
+  size_t line, depth;
+  bool in_row;
+  bool only_pairs; /* every line so far could be one number with a decimal comma */
+} parser;
+
+/* NumPy's repr wraps the numbers in these. */
+static bool is_decoration(const char *word, size_t length) {
+  return (length == 5 && !strncmp(word, "array", 5)) || (length == 8 && !strncmp(word, "np.array", 8)) || !strncmp(word, "dtype=", 6);
+}
+
+static bool is_number_like(const char *word, size_t length) {
+  word += length > 1 && (*word == '-' || *word == '+');
+  return isdigit((uint8_t)*word) || *word == '.' || (length <= 4 && (!strncasecmp(word, "nan", 3) || !strncasecmp(word, "inf", 3)));
+}
+
+/* A title or a header starts with a word, and is more words than numbers; a mistyped row is not. */
+static bool is_heading(const char *line) {
+  size_t words = 0, numbers = 0;
+  for (size_t length; *(line += strspn(line, separators)); line += length) {
+    length = strcspn(line, separators);
+    if (is_decoration(line, length)) continue;
+    if (is_number_like(line, length) && !words) return false;
+    *(is_number_like(line, length) ? &numbers : &words) += 1;
+  }
+  return words > numbers;
+}
+
+static bool add_word(parser *p, char *word) {
+  text_table *t = p->table;
+  if (!p->in_row && !grow(&t->rows, t->row_count, sizeof *t->rows)) return false;
+  if (!p->in_row) t->rows[t->row_count++] = (text_row){p->line, t->word_count, 0};
+  p->in_row = true;
+  if (!grow(&t->words, t->word_count, sizeof *t->words)) return false;
+  t->words[t->word_count++] = word;
+  t->rows[t->row_count - 1].count++;
+  return true;
+}
+
+static bool ambiguous(const parser *p, const char *mark) {
+  return fail("line %zu: a %s could be a decimal point or group a number's digits; write fractions with a point, and put a space after each comma between numbers", p->line, mark);
+}
+
+typedef struct {
+  size_t bare_commas, others;
+} gap_counts;
+
+/* Takes what lies between two words, or at a line's end. */
+static bool read_gap(parser *p, const char *gap, size_t length, bool between_numbers, gap_counts *counts) {
+  size_t delimiters = 0;
+  bool ends_row = false;
+  for (size_t i = 0; i < length; i++) {
+    const bool closes = strchr("])}", gap[i]) && p->depth;
+    p->depth += (size_t)(strchr("[({", gap[i]) != NULL) - closes;
+    ends_row |= closes || (gap[i] == ';' && p->depth);
+    delimiters += gap[i] == ',' || gap[i] == ';';
+  }
+  if (ends_row) p->in_row = false;
+  if (!between_numbers || ends_row) return true;
+  const char *next = gap + length;
+  const bool bare = length == 1 && isdigit((uint8_t)*next) && *gap == ',', quoted = memchr(gap, '"', length);
+  if (delimiters > 1) return fail("line %zu: a value is missing between two separators", p->line);
+  if (length == 1 && *gap == TEXT_NARROW_SPACE && strspn(next, decimal_digits) == 3) return ambiguous(p, "no-break space");
+  if (bare && *next == '0' && isdigit((uint8_t)next[1])) return ambiguous(p, "comma");
+  counts->bare_commas += bare;
+  counts->others += !bare && (quoted || length > 1 || *gap != ',');
+  return true;
+}
+
+static bool read_line(parser *p, char *line) {
+  line[strcspn(line, "#%")] = '\0';
+  if (strstr(line, "//")) *strstr(line, "//") = '\0';
+  if (!p->table->word_count && is_heading(line)) return true;
+  const bool has_point = strchr(line, '.'), bracketed = p->depth || strpbrk(line, "[({");
+  const size_t earlier_words = p->table->word_count;
+  gap_counts counts = {0};
+  for (char *at = line;;) {
+    const size_t gap = strspn(at, separators), length = strcspn(at + gap, separators);
+    const bool decoration = is_decoration(at + gap, length);
+    if (!read_gap(p, at, gap, length && !decoration && p->table->word_count > earlier_words, &counts)) return false;
+    if (gap) *at = '\0';
+    at += gap;
+    if (!length) break;
+    if (!decoration && number_length(at) != length) return fail("line %zu: '%.*s' is not a number", p->line, (int)(length < 40 ? length : 40), at);
+    if (!decoration && !add_word(p, at)) return false;
+    at += length;
+  }
+  const size_t words = p->table->word_count - earlier_words;
+  if (counts.bare_commas && counts.others && !bracketed) return ambiguous(p, "comma");
+  if (words) p->only_pairs &= words <= 2 && counts.bare_commas == words - 1 && !has_point && !bracketed;
+  if (p->depth < (p->expected == TEXT_MATRIX ? 2 : 1)) p->in_row = false;
+  return true;
+}
+
+/* A percent sign starts a comment, unless it follows a number. */
+static bool has_percentage(const char *line) {
+  const size_t at = strcspn(line, "#%");
+  return line[at] == '%' && at && isdigit((uint8_t)line[at - 1]);
+}
+
+bool text_decode(bytes content, text_content expected, text_table *table) {
+  *table = (text_table){.text = text_to_ascii(content)};
+  parser p = {.table = table, .expected = expected, .only_pairs = expected != TEXT_INTEGERS};
+  bool ok = table->text;
+  for (char *rest = table->text; ok && rest;) {
+    char *line = strsep(&rest, "\n");
+    p.line++;
+    ok = has_percentage(line) ? fail("line %zu: percentages are not read", p.line) : read_line(&p, line);
+  }
+  if (ok && !table->word_count) ok = fail("it holds no numbers");
+  if (ok && p.depth) ok = fail("line %zu: a bracket is still open at the end", p.line);
+  for (size_t i = 0; ok && p.only_pairs && i < table->row_count; i++) {
+    p.line = table->rows[i].line;
+    ok = table->rows[i].count == 1 || ambiguous(&p, "comma");
+  }
+  if (!ok) text_free(table);
+  return ok;
+}
+
+void text_free(text_table *table) {
+  free(table->text);
+  free(table->words);
+  free(table->rows);
+  *table = (text_table){0};
+}
+
+bool text_require_even_rows(const text_table *table) {
+  for (const text_row *row = table->rows; row < table->rows + table->row_count; row++)
+    if (row->count != table->rows->count) return fail("line %zu has %zu numbers, and line %zu has %zu", row->line, row->count, table->rows->line, table->rows->count);
+  return true;
+}

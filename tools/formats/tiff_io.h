@@ -1,0 +1,19 @@
+/* What reading and writing TIFF share. */
+#pragma once
+
+#include <tiffio.h>
+
+#include "raster.h"
+
+/* libtiff on a stdio stream, which stays open. Its errors become the thread's failure. */
+TIFF *tiff_open(FILE *file, const char *mode);
+
+/* Whether libtiff has reported lost data to this thread since the last call. */
+bool tiff_lost_data(void);
+
+bool tiff_decode(bytes content, const read_limits *limits, raster *image);
+bool tiff_encode(FILE *file, const raster *image, int quality);
+
+/* tiff_exif.c: between a TIFF's own tags and an EXIF block. The second amends a finished file. */
+void tiff_read_exif(bytes content, raster *image);
+bool tiff_write_exif(FILE *file, bytes exif);
