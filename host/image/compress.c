@@ -16,12 +16,14 @@ typedef struct {
 } compress_state;
 
 static float least_kept_power(tw_plan *plan, const compress_state *s) {
-  const size_t all = tw_area(s->grid), stored = tw_area(s->coefficients), bins = s->coefficients.width;
+  const size_t all = tw_area(s->grid), stored = tw_area(s->coefficients),
+               bins = s->coefficients.width;
   float *powers = tw_plan_host(plan, all, sizeof *powers);
   if (!tw_plan_read(plan, s->powers, powers, stored * sizeof *powers)) return 0;
   /* A real FFT leaves out the mirror images of its inner columns, and they count too. */
   const size_t mirrored = s->grid.width - bins;
-  for (size_t y = 0; y < s->grid.height; y++) memcpy(powers + stored + y * mirrored, powers + y * bins + 1, mirrored * sizeof *powers);
+  for (size_t y = 0; y < s->grid.height; y++)
+    memcpy(powers + stored + y * mirrored, powers + y * bins + 1, mirrored * sizeof *powers);
   const size_t kept = tw_min(tw_max((size_t)llround(s->keep * (double)all), 1), all);
   const float least = tw_select(powers, all, all - kept);
   tw_plan_release(plan, powers);
@@ -43,22 +45,27 @@ static void run(tw_plan *plan, const tw_job *job) {
     tw_apply(plan, s->inverse, s->values, s->plane);
     tw_insert(plan, s->plane, s->grid.width, 1, 0, job->output, tw_output_of(&s->frame), c);
   }
-  tw_job_findings(plan, job)->psnr = tw_measure_psnr(plan, job->first, s->frame.from, job->output, s->frame.output_type);
+  tw_job_findings(plan, job)->psnr =
+      tw_measure_psnr(plan, job->first, s->frame.from, job->output, s->frame.output_type);
 }
 
 static tw_plan *transform_child(tw_plan *plan, const compress_state *s, tw_direction direction) {
   if (!s->cosine) return tw_real_fft_child(plan, s->grid, 1, direction);
-  return tw_plan_child(plan, tw_dct_planner, &TW_DCT(.shape = {s->grid.height, s->grid.width}, .direction = direction, .norm = TW_NORM_ORTHO, .block = BLOCK));
+  return tw_plan_child(plan, tw_dct_planner,
+                       &TW_DCT(.shape = {s->grid.height, s->grid.width}, .direction = direction,
+                               .norm = TW_NORM_ORTHO, .block = BLOCK));
 }
 
 static tw_status plan_compress(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_compress_options options;
   TW_TRY(tw_read_options(given, &options, sizeof options));
-  TW_REQUIRE(options.keep > 0 && options.keep <= 1, "the share to keep must be above 0, and at most 1");
+  TW_REQUIRE(options.keep > 0 && options.keep <= 1,
+             "the share to keep must be above 0, and at most 1");
   TW_REQUIRE_AT_MOST(options.basis, TW_BASIS_DFT);
   TW_REQUIRE_AT_MOST(options.reserved, 0);
   if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_compress, given);
-  compress_state s = {.frame = *frame, .keep = options.keep, .cosine = options.basis != TW_BASIS_DFT};
+  compress_state s = {
+      .frame = *frame, .keep = options.keep, .cosine = options.basis != TW_BASIS_DFT};
   const size_t unit = s.cosine ? BLOCK : 1;
   s.grid = tw_plane_of(tw_round_up(frame->from.width, unit), tw_round_up(frame->from.height, unit));
   s.coefficients = s.cosine ? s.grid : tw_bins_of(s.grid);
@@ -73,6 +80,7 @@ static tw_status plan_compress(tw_plan *plan, const tw_frame *frame, const void 
   return TW_OK;
 }
 
-tw_status tw_plan_compress(tw_context *context, const tw_image *image, const tw_compress_options *options, tw_plan **plan) {
+tw_status tw_plan_compress(tw_context *context, const tw_image *image,
+                           const tw_compress_options *options, tw_plan **plan) {
   return tw_plan_image(context, image, plan_compress, options, plan);
 }

@@ -20,16 +20,29 @@ typedef struct {
 static void run_reference(tw_plan *plan, const tw_job *job) {
   const reference_state *state = plan->state;
   const tw_convolution *c = &state->convolution;
-  const tw_reference_filter filter = {
-      .kernel = c->kernel, .columns = c->across.taps, .rows = c->down.taps, .origin_x = c->across.origin, .origin_y = c->down.origin,
-      .sigma_across = c->across.sigma, .sigma_down = c->down.sigma, .border = c->border, .identity = c->identity, .gain = c->gain, .offset = c->offset};
-  tw_plan_note(plan, tw_reference_convolve(&filter, tw_span_host(job->first), state->from, tw_span_host(job->output), state->to));
+  const tw_reference_filter filter = {.kernel = c->kernel,
+                                      .columns = c->across.taps,
+                                      .rows = c->down.taps,
+                                      .origin_x = c->across.origin,
+                                      .origin_y = c->down.origin,
+                                      .sigma_across = c->across.sigma,
+                                      .sigma_down = c->down.sigma,
+                                      .border = c->border,
+                                      .identity = c->identity,
+                                      .gain = c->gain,
+                                      .offset = c->offset};
+  tw_plan_note(plan, tw_reference_convolve(&filter, tw_span_host(job->first), state->from,
+                                           tw_span_host(job->output), state->to));
 }
 
-static void plan_reference(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution) {
+static void plan_reference(tw_plan *plan, const tw_frame *frame,
+                           const tw_convolution *convolution) {
   reference_state state = {frame->from, tw_convolved(frame, convolution), *convolution};
   if (convolution->kernel)
-    state.convolution.kernel = tw_plan_table(plan, convolution->kernel, convolution->across.taps * convolution->down.taps * sizeof(float)).memory;
+    state.convolution.kernel =
+        tw_plan_table(plan, convolution->kernel,
+                      convolution->across.taps * convolution->down.taps * sizeof(float))
+            .memory;
   tw_plan_keep(plan, run_reference, &state, sizeof state);
 }
 
@@ -39,11 +52,13 @@ static size_t reach_after(tw_reach reach, size_t inputs) {
 }
 
 static size_t cyclic_length(tw_reach reach, size_t inputs, size_t unit) {
-  return tw_padded_length(inputs + reach_after(reach, inputs) + reach.taps - 1 - (size_t)reach.origin, unit);
+  return tw_padded_length(
+      inputs + reach_after(reach, inputs) + reach.taps - 1 - (size_t)reach.origin, unit);
 }
 
 /* The transform of symmetric taps, whose middle is the origin, by Chebyshev's recurrence. */
-static const double *real_gains(tw_plan *plan, tw_reach reach, size_t n, size_t count, double gain) {
+static const double *real_gains(tw_plan *plan, tw_reach reach, size_t n, size_t count,
+                                double gain) {
   double *gains = tw_plan_host(plan, count, sizeof *gains);
   const float *middle = reach.factors + reach.taps / 2;
   for (size_t k = 0; k < count && gains; k++) {
@@ -65,16 +80,24 @@ static tw_span dense_gains(tw_plan *plan, const tw_convolution *c, picture grid)
   float *taps = tw_plan_host(plan, tw_area(size), sizeof *taps);
   if (!taps) return (tw_span){0};
   for (size_t i = 0; i < tw_area(size); i++)
-    taps[i] = (float)c->gain * (c->kernel ? c->kernel[i] : c->down.factors[i / size.width] * c->across.factors[i % size.width]);
+    taps[i] = (float)c->gain *
+              (c->kernel ? c->kernel[i]
+                         : c->down.factors[i / size.width] * c->across.factors[i % size.width]);
   taps[size.height / 2 * (size_t)size.width + size.width / 2] += (float)c->identity;
-  const tw_span gains = tw_kernel_gains(plan, grid, taps, size, (size_t)c->across.origin, (size_t)c->down.origin);
+  const tw_span gains =
+      tw_kernel_gains(plan, grid, taps, size, (size_t)c->across.origin, (size_t)c->down.origin);
   tw_plan_release(plan, taps);
   return gains;
 }
 
-static void plan_by_fft(tw_plan *plan, const tw_frame *frame, const tw_convolution *c, picture grid) {
-  tw_spectral_filter filter = {.grid = grid, .to = tw_convolved(frame, c), .border = c->border, .offset = c->offset,
-                               .right = reach_after(c->across, frame->from.width), .below = reach_after(c->down, frame->from.height)};
+static void plan_by_fft(tw_plan *plan, const tw_frame *frame, const tw_convolution *c,
+                        picture grid) {
+  tw_spectral_filter filter = {.grid = grid,
+                               .to = tw_convolved(frame, c),
+                               .border = c->border,
+                               .offset = c->offset,
+                               .right = reach_after(c->across, frame->from.width),
+                               .below = reach_after(c->down, frame->from.height)};
   if (!c->kernel && c->identity == 0 && tw_spectral_fuses(plan, grid)) {
     filter.across = real_gains(plan, c->across, grid.width, grid.width / 2 + 1, c->gain);
     filter.down = real_gains(plan, c->down, grid.height, grid.height, 1);
@@ -87,19 +110,28 @@ static void plan_by_fft(tw_plan *plan, const tw_frame *frame, const tw_convoluti
 static bool goes_direct(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c) {
   const size_t rows = c->down.taps + DIRECT_ROWS - 1;
   const size_t work = c->kernel ? rows * c->across.taps : rows + 2 * c->across.taps;
-  const bool plain = frame->from.channels == 1 && frame->from.type == SAMPLE_REAL && frame->output_type == SAMPLE_REAL;
-  const bool wanted = c->method == TW_FILTER_DIRECT || (c->method == TW_FILTER_AUTO && work <= (plain ? DIRECT_TAPS : DIRECT_TAPS_INTERLEAVED));
+  const bool plain = frame->from.channels == 1 && frame->from.type == SAMPLE_REAL &&
+                     frame->output_type == SAMPLE_REAL;
+  const bool wanted =
+      c->method == TW_FILTER_DIRECT ||
+      (c->method == TW_FILTER_AUTO && work <= (plain ? DIRECT_TAPS : DIRECT_TAPS_INTERLEAVED));
   return wanted && tw_direct_fits(plan, frame, c);
 }
 
 /* How many rows of output keep every buffer in bounds; all of them if bands would not help. */
-static size_t band_rows(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c, picture grid, bool direct) {
+static size_t band_rows(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c,
+                        picture grid, bool direct) {
   const size_t samples = tw_max(frame->from.width, c->across.outputs) * frame->from.channels;
-  const size_t sample_bytes = frame->has_alpha ? sizeof(float) : tw_max(tw_sample_bytes(frame->from.type), tw_sample_bytes(frame->output_type));
-  const size_t largest = plan->device->largest_buffer_bytes, budget = tw_min(largest_spectrum, largest / 2);
+  const size_t sample_bytes = frame->has_alpha ? sizeof(float)
+                                               : tw_max(tw_sample_bytes(frame->from.type),
+                                                        tw_sample_bytes(frame->output_type));
+  const size_t largest = plan->device->largest_buffer_bytes,
+               budget = tw_min(largest_spectrum, largest / 2);
   const size_t spectrum_row = direct ? 0 : ((size_t)grid.width + 64) * sizeof(float);
   const size_t tallest = tw_max(frame->from.height, c->down.outputs);
-  if (tallest * samples * sample_bytes <= (frame->has_alpha ? budget : largest) && grid.height * spectrum_row <= budget) return c->down.outputs;
+  if (tallest * samples * sample_bytes <= (frame->has_alpha ? budget : largest) &&
+      grid.height * spectrum_row <= budget)
+    return c->down.outputs;
   const size_t rows = budget / 2 / tw_max(samples * sample_bytes, spectrum_row);
   return rows > 2 * c->down.taps ? rows - c->down.taps : tw_min(c->down.outputs, 2 * c->down.taps);
 }
@@ -107,8 +139,10 @@ static size_t band_rows(const tw_plan *plan, const tw_frame *frame, const tw_con
 tw_status tw_convolution_planner(tw_plan *plan, const tw_frame *frame, const void *options) {
   const tw_convolution *c = options;
   const picture to = tw_convolved(frame, c);
-  const picture grid = tw_plane_of(cyclic_length(c->across, frame->from.width, 2), cyclic_length(c->down, frame->from.height, 1));
-  const bool reference = tw_is_reference(plan->context), direct = !reference && goes_direct(plan, frame, c);
+  const picture grid = tw_plane_of(cyclic_length(c->across, frame->from.width, 2),
+                                   cyclic_length(c->down, frame->from.height, 1));
+  const bool reference = tw_is_reference(plan->context),
+             direct = !reference && goes_direct(plan, frame, c);
   const size_t rows = reference || c->is_band ? to.height : band_rows(plan, frame, c, grid, direct);
   plan->operands[TW_OUTPUT] = tw_picture_extent(to);
   TW_TRY(plan->status);
@@ -116,14 +150,16 @@ tw_status tw_convolution_planner(tw_plan *plan, const tw_frame *frame, const voi
     tw_plan_bands(plan, frame, c, rows);
   } else if (frame->has_alpha) {
     if (c->is_blur) return tw_blur_alpha(plan, frame, to, tw_convolution_planner, c);
-    TW_REQUIRE(to.width == frame->from.width && to.height == frame->from.height, "only a blur can change the size of an image with alpha");
+    TW_REQUIRE(to.width == frame->from.width && to.height == frame->from.height,
+               "only a blur can change the size of an image with alpha");
     return tw_keep_alpha(plan, frame, tw_convolution_planner, c);
   } else if (reference) {
     plan_reference(plan, frame, c);
   } else if (direct) {
     tw_plan_direct(plan, frame, c);
   } else if (c->method == TW_FILTER_DIRECT) {
-    return tw_fail(TW_ERROR_UNSUPPORTED, "the kernel is too large for the direct method on this device");
+    return tw_fail(TW_ERROR_UNSUPPORTED,
+                   "the kernel is too large for the direct method on this device");
   } else {
     plan_by_fft(plan, frame, c, grid);
   }

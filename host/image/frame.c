@@ -20,28 +20,39 @@ static tw_status plan_frame(tw_plan *plan, const void *given) {
   return request->planner(plan, request->frame, request->options);
 }
 
-tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner, const void *options) {
+tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner,
+                        const void *options) {
   return tw_plan_child(plan, plan_frame, &(frame_request){frame, planner, options});
 }
 
 static uint32_t type_of(tw_sample sample) {
-  return sample == TW_SAMPLE_UINT8 ? SAMPLE_UINT8 : sample == TW_SAMPLE_UINT16 ? SAMPLE_UINT16 : SAMPLE_REAL;
+  return sample == TW_SAMPLE_UINT8    ? SAMPLE_UINT8
+         : sample == TW_SAMPLE_UINT16 ? SAMPLE_UINT16
+                                      : SAMPLE_REAL;
 }
 
-tw_status tw_plan_image(tw_context *context, const tw_image *given, tw_frame_planner planner, const void *options, tw_plan **plan) {
+tw_status tw_plan_image(tw_context *context, const tw_image *given, tw_frame_planner planner,
+                        const void *options, tw_plan **plan) {
   tw_image image;
   if (plan) *plan = NULL;
   TW_TRY(tw_read_options(given, &image, sizeof image));
   image.channels = tw_or(image.channels, 1);
-  TW_REQUIRE(image.width && image.height, "an image cannot be %zu x %zu", image.width, image.height);
+  TW_REQUIRE(image.width && image.height, "an image cannot be %zu x %zu", image.width,
+             image.height);
   TW_REQUIRE(tw_product(image.width, image.channels) <= longest_row && image.height <= longest_row,
-             "an image of %zu x %zu x %zu is past the limit of 2^28 samples along a side", image.width, image.height, image.channels);
+             "an image of %zu x %zu x %zu is past the limit of 2^28 samples along a side",
+             image.width, image.height, image.channels);
   TW_REQUIRE_AT_MOST(image.sample, TW_SAMPLE_UINT16);
   TW_REQUIRE_AT_MOST(image.output_sample, TW_SAMPLE_UINT16);
   TW_REQUIRE_AT_MOST(image.reserved, 0);
-  TW_REQUIRE(!image.has_alpha || image.channels > 1, "an image with alpha needs at least two channels");
-  const tw_frame frame = {.from = {(uint32_t)image.width, (uint32_t)image.height, (uint32_t)image.channels, type_of(image.sample)},
-                          .output_type = type_of(image.output_sample ? image.output_sample : image.sample), .has_alpha = image.has_alpha, .batch = tw_or(image.batch, 1)};
+  TW_REQUIRE(!image.has_alpha || image.channels > 1,
+             "an image with alpha needs at least two channels");
+  const tw_frame frame = {
+      .from = {(uint32_t)image.width, (uint32_t)image.height, (uint32_t)image.channels,
+               type_of(image.sample)},
+      .output_type = type_of(image.output_sample ? image.output_sample : image.sample),
+      .has_alpha = image.has_alpha,
+      .batch = tw_or(image.batch, 1)};
   return tw_plan_create(context, plan_frame, &(frame_request){&frame, planner, options}, plan);
 }
 
@@ -49,7 +60,8 @@ void tw_plan_findings(tw_plan *plan, bool with_peaks) {
   const size_t count = tw_sum(plan->batch, 1);
   tw_findings *findings = plan->findings = tw_plan_host(plan, count, sizeof *findings);
   tw_peak *peaks = with_peaks ? tw_plan_host(plan, count, TW_MOST_PEAKS * sizeof *peaks) : NULL;
-  for (size_t i = 0; i < count && findings; i++) findings[i] = (tw_findings){.psnr = NAN, .peaks = peaks ? peaks + i * TW_MOST_PEAKS : NULL};
+  for (size_t i = 0; i < count && findings; i++)
+    findings[i] = (tw_findings){.psnr = NAN, .peaks = peaks ? peaks + i * TW_MOST_PEAKS : NULL};
 }
 
 tw_findings *tw_job_findings(const tw_plan *plan, const tw_job *job) {
@@ -59,13 +71,15 @@ tw_findings *tw_job_findings(const tw_plan *plan, const tw_job *job) {
 }
 
 static const tw_findings *findings_of(const tw_plan *plan, size_t item) {
-  return plan && plan->findings && item < plan->batch ? (const tw_findings *)plan->findings + item : NULL;
+  return plan && plan->findings && item < plan->batch ? (const tw_findings *)plan->findings + item
+                                                      : NULL;
 }
 
 tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *report) {
   const tw_findings *found = findings_of(plan, item);
   TW_REQUIRE(found && found->peaks, "the plan does not look for peaks, or has no item %zu", item);
-  const tw_notch_report ours = {sizeof ours, found->peaks, found->peak_count, found->lines[0], found->lines[1]};
+  const tw_notch_report ours = {sizeof ours, found->peaks, found->peak_count, found->lines[0],
+                                found->lines[1]};
   return tw_write_report(&ours, sizeof ours, report);
 }
 

@@ -17,20 +17,32 @@ typedef struct {
 typedef tw_status (*tw_frame_planner)(tw_plan *plan, const tw_frame *frame, const void *options);
 
 /* Checks the image, and sets operands of its size for `planner` to keep or change. */
-tw_status tw_plan_image(tw_context *context, const tw_image *image, tw_frame_planner planner, const void *options, tw_plan **plan);
-tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner, const void *options);
+tw_status tw_plan_image(tw_context *context, const tw_image *image, tw_frame_planner planner,
+                        const void *options, tw_plan **plan);
+tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner,
+                        const void *options);
 
-static inline size_t tw_sample_bytes(uint32_t type) { return type == SAMPLE_REAL ? sizeof(float) : type; }
-static inline double tw_white(uint32_t type) { return type == SAMPLE_UINT8 ? 255 : type == SAMPLE_UINT16 ? 65535 : 1; }
+static inline size_t tw_sample_bytes(uint32_t type) {
+  return type == SAMPLE_REAL ? sizeof(float) : type;
+}
+static inline double tw_white(uint32_t type) {
+  return type == SAMPLE_UINT8 ? 255 : type == SAMPLE_UINT16 ? 65535 : 1;
+}
 static inline size_t tw_area(picture p) { return (size_t)p.width * p.height; }
-static inline tw_extent tw_picture_extent(picture p) { return tw_packed(tw_product(tw_area(p), p.channels), tw_sample_bytes(p.type)); }
-static inline picture tw_plane_of(size_t width, size_t height) { return (picture){(uint32_t)width, (uint32_t)height, 1, SAMPLE_REAL}; }
+static inline tw_extent tw_picture_extent(picture p) {
+  return tw_packed(tw_product(tw_area(p), p.channels), tw_sample_bytes(p.type));
+}
+static inline picture tw_plane_of(size_t width, size_t height) {
+  return (picture){(uint32_t)width, (uint32_t)height, 1, SAMPLE_REAL};
+}
 static inline picture tw_output_of(const tw_frame *frame) {
   return (picture){frame->from.width, frame->from.height, frame->from.channels, frame->output_type};
 }
 
 /* Whether the next step is the reference's to take. After a failure it is nobody's. */
-static inline bool tw_on_host(const tw_plan *plan) { return tw_plan_ok(plan) && tw_is_reference(plan->context); }
+static inline bool tw_on_host(const tw_plan *plan) {
+  return tw_plan_ok(plan) && tw_is_reference(plan->context);
+}
 
 /* A kernel of a file that has no settings but the shape. */
 static inline tw_kernel *tw_image_kernel(tw_plan *plan, const tw_source *source, const char *name) {
@@ -40,18 +52,26 @@ static inline tw_kernel *tw_image_kernel(tw_plan *plan, const tw_source *source,
 /* opacity.c: these plan an operation that knows nothing of alpha for a frame that has it.
  * The first fills in transparent pixels from their neighbours, and keeps the alpha as it is.
  * The second premultiplies; its output is `to`. */
-tw_status tw_keep_alpha(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner, const void *options);
-tw_status tw_blur_alpha(tw_plan *plan, const tw_frame *frame, picture to, tw_frame_planner planner, const void *options);
+tw_status tw_keep_alpha(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner,
+                        const void *options);
+tw_status tw_blur_alpha(tw_plan *plan, const tw_frame *frame, picture to, tw_frame_planner planner,
+                        const void *options);
 
 /* The grey of an image as a plane, shrunk, for operations that only look. */
-void tw_extract_visible_grey(tw_plan *plan, const tw_frame *frame, tw_span image, size_t shrink, tw_span plane, picture size);
+void tw_extract_visible_grey(tw_plan *plan, const tw_frame *frame, tw_span image, size_t shrink,
+                             tw_span plane, picture size);
 
-/* One byte for each pixel: whether it is transparent, or `missing` (which may be absent) says so. */
-void tw_find_hidden(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span missing, tw_span hidden);
+/* One byte for each pixel: whether it is transparent, or `missing` (which may be absent) says so.
+ */
+void tw_find_hidden(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span missing,
+                    tw_span hidden);
 
-/* fill.c: the image's first `channels` as planes, with the unknown pixels zero, or filled in smoothly. */
-void tw_seed_planes(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown, tw_span planes);
-void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown, tw_span planes);
+/* fill.c: the image's first `channels` as planes, with the unknown pixels zero, or filled in
+ * smoothly. */
+void tw_seed_planes(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
+                    tw_span planes);
+void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
+                    tw_span planes);
 
 enum { TW_MOST_PEAKS = 512 };
 

@@ -9,7 +9,8 @@ static ptrdiff_t folded_distance(ptrdiff_t distance, ptrdiff_t n, tw_border bord
   return within <= n ? within : period - within;
 }
 
-tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, size_t n, tw_border border) {
+tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, size_t n,
+                           tw_border border) {
   const size_t whole = (size_t)ceil(sigma * cut_at_sigmas), radius = tw_min(whole, n);
   double *half = tw_plan_host(plan, radius + 1, sizeof *half), sum = 1;
   float *taps = tw_plan_host(plan, 2 * radius + 1, sizeof *taps);
@@ -26,14 +27,20 @@ tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, si
   return reach;
 }
 
-static tw_convolution make_blur(tw_plan *plan, const tw_frame *frame, double sigma_across, double sigma_down, tw_border border) {
+static tw_convolution make_blur(tw_plan *plan, const tw_frame *frame, double sigma_across,
+                                double sigma_down, tw_border border) {
   /* The tails beyond these hold 0.02 of an 8-bit level, and 7 parts in a million. */
   const double cut = frame->output_type == SAMPLE_UINT8 ? 4 : 4.5;
-  return (tw_convolution){.across = tw_gaussian_reach(plan, sigma_across, cut, frame->from.width, border),
-                          .down = tw_gaussian_reach(plan, sigma_down, cut, frame->from.height, border), .border = border, .gain = 1, .is_blur = true};
+  return (tw_convolution){
+      .across = tw_gaussian_reach(plan, sigma_across, cut, frame->from.width, border),
+      .down = tw_gaussian_reach(plan, sigma_down, cut, frame->from.height, border),
+      .border = border,
+      .gain = 1,
+      .is_blur = true};
 }
 
-tw_plan *tw_blur_child(tw_plan *plan, picture size, double sigma_across, double sigma_down, tw_border border) {
+tw_plan *tw_blur_child(tw_plan *plan, picture size, double sigma_across, double sigma_down,
+                       tw_border border) {
   const tw_frame frame = {.from = size, .batch = 1};
   const tw_convolution blur = make_blur(plan, &frame, sigma_across, sigma_down, border);
   return tw_frame_child(plan, &frame, tw_convolution_planner, &blur);
@@ -42,7 +49,8 @@ tw_plan *tw_blur_child(tw_plan *plan, picture size, double sigma_across, double 
 static tw_status plan_gaussian(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_gaussian_options options;
   TW_TRY(tw_read_options(given, &options, sizeof options));
-  TW_REQUIRE(options.sigma > 0 && options.sigma <= 1e6, "sigma must be above 0, and at most 1000000");
+  TW_REQUIRE(options.sigma > 0 && options.sigma <= 1e6,
+             "sigma must be above 0, and at most 1000000");
   TW_REQUIRE_AT_MOST(options.border, TW_BORDER_EDGE);
   TW_REQUIRE_AT_MOST(options.method, TW_FILTER_FFT);
   TW_REQUIRE_AT_MOST(options.reserved, 0);
@@ -55,11 +63,13 @@ static tw_status plan_gaussian(tw_plan *plan, const tw_frame *frame, const void 
   return tw_convolution_planner(plan, frame, &blur);
 }
 
-tw_status tw_plan_gaussian(tw_context *context, const tw_image *image, const tw_gaussian_options *options, tw_plan **plan) {
+tw_status tw_plan_gaussian(tw_context *context, const tw_image *image,
+                           const tw_gaussian_options *options, tw_plan **plan) {
   return tw_plan_image(context, image, plan_gaussian, options, plan);
 }
 
-tw_status tw_gaussian(tw_context *context, const tw_image *image, const tw_gaussian_options *options, const void *input, void *output) {
+tw_status tw_gaussian(tw_context *context, const tw_image *image,
+                      const tw_gaussian_options *options, const void *input, void *output) {
   tw_plan *plan;
   const tw_status planned = tw_plan_gaussian(context, image, options, &plan);
   return tw_run_once(planned, plan, input, NULL, output);

@@ -1,4 +1,5 @@
-/* The methods of reconstruction. Each takes the channels as planes, and moves the unknown pixels. */
+/* The methods of reconstruction. Each takes the channels as planes, and moves the unknown pixels.
+ */
 #pragma once
 
 #include "image/planes.h"
@@ -9,5 +10,6 @@ typedef struct {
   const uint8_t *host_unknown;
 } tw_canvas;
 
-void tw_descend_overlapping(tw_plan *plan, const tw_canvas *canvas, const tw_inpaint_options *options);
+void tw_descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
+                            const tw_inpaint_options *options);
 void tw_descend_classic(tw_plan *plan, const tw_canvas *canvas, const tw_inpaint_options *options);

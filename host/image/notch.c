@@ -7,7 +7,8 @@
 /* A smaller image has too few bins to tell a peak from its surroundings. */
 enum { SMALLEST_SIDE = 16, LEADING_WAVES = 4 };
 
-/* A pattern that is absent from more than this share of the image is its content: lines of text, say. */
+/* A pattern that is absent from more than this share of the image is its content: lines of text,
+ * say. */
 static const double most_absent = 0.2;
 
 typedef struct {
@@ -29,7 +30,8 @@ static void remove_waves(notch_state *s, tw_waves *waves) {
   }
   double lowest = INFINITY;
   for (size_t i = 0; i < tw_min(waves->count, LEADING_WAVES); i++)
-    if (tw_has_skirt(analysis, waves->frequencies[i])) lowest = fmin(lowest, hypot(waves->frequencies[i].across, waves->frequencies[i].down));
+    if (tw_has_skirt(analysis, waves->frequencies[i]))
+      lowest = fmin(lowest, hypot(waves->frequencies[i].across, waves->frequencies[i].down));
   if (isinf(lowest)) return;
   tw_clear_peaks(analysis->plan, analysis->size, s->cleaned, lowest);
   tw_analyse(analysis, s->cleaned);
@@ -38,9 +40,11 @@ static void remove_waves(notch_state *s, tw_waves *waves) {
 /* The channels usually share their peaks; each is listed once. */
 static void list_peaks(tw_findings *found, const tw_waves *waves, picture size) {
   for (size_t i = 0; i < waves->count && found->peak_count < TW_MOST_PEAKS; i++) {
-    const tw_peak peak = {waves->frequencies[i].across * size.width, waves->frequencies[i].down * size.height};
+    const tw_peak peak = {waves->frequencies[i].across * size.width,
+                          waves->frequencies[i].down * size.height};
     bool listed = false;
-    for (size_t j = 0; j < found->peak_count; j++) listed |= hypot(found->peaks[j].kx - peak.kx, found->peaks[j].ky - peak.ky) < 0.5;
+    for (size_t j = 0; j < found->peak_count; j++)
+      listed |= hypot(found->peaks[j].kx - peak.kx, found->peaks[j].ky - peak.ky) < 0.5;
     if (!listed) found->peaks[found->peak_count++] = peak;
   }
 }
@@ -52,7 +56,8 @@ static bool clean_plane(tw_plan *plan, notch_state *s, tw_findings *found) {
   tw_analyse(&s->analysis, s->plane);
   tw_find_waves(&s->analysis, s->plane, &waves);
   if (waves.count) remove_waves(s, &waves);
-  const bool lines[] = {tw_has_scan_lines(&s->analysis, false), tw_has_scan_lines(&s->analysis, true)};
+  const bool lines[] = {tw_has_scan_lines(&s->analysis, false),
+                        tw_has_scan_lines(&s->analysis, true)};
   if (!waves.count && !lines[0] && !lines[1]) return false;
   if (!waves.count) tw_plan_copy(plan, s->plane, s->cleaned, tw_area(size) * sizeof(float));
   for (int columns = 0; columns < 2; columns++)
@@ -70,8 +75,10 @@ static void run(tw_plan *plan, const tw_job *job) {
   tw_findings *found = tw_job_findings(plan, job);
   for (size_t c = 0; c < from.channels; c++) {
     tw_extract(plan, job->first, from, (int)c, 1, s->plane, s->analysis.size);
-    const bool changed = tw_min(from.width, from.height) >= SMALLEST_SIDE && clean_plane(plan, s, found);
-    tw_insert(plan, changed ? s->cleaned : s->plane, from.width, 1, 0, job->output, tw_output_of(&s->frame), c);
+    const bool changed =
+        tw_min(from.width, from.height) >= SMALLEST_SIDE && clean_plane(plan, s, found);
+    tw_insert(plan, changed ? s->cleaned : s->plane, from.width, 1, 0, job->output,
+              tw_output_of(&s->frame), c);
   }
 }
 
@@ -83,13 +90,15 @@ static tw_status plan_notch(tw_plan *plan, const tw_frame *frame, const void *gi
   if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_notch, given);
   if (options.peak_count) return tw_plan_notch_by_hand(plan, frame, &options);
   const picture size = tw_plane_of(frame->from.width, frame->from.height);
-  const notch_state s = {*frame, tw_analysis_make(plan, size), tw_new_plane(plan, size), tw_new_plane(plan, size)};
+  const notch_state s = {*frame, tw_analysis_make(plan, size), tw_new_plane(plan, size),
+                         tw_new_plane(plan, size)};
   tw_plan_findings(plan, true);
   tw_plan_describe(plan, "find and fit");
   tw_plan_keep(plan, run, &s, sizeof s);
   return TW_OK;
 }
 
-tw_status tw_plan_notch(tw_context *context, const tw_image *image, const tw_notch_options *options, tw_plan **plan) {
+tw_status tw_plan_notch(tw_context *context, const tw_image *image, const tw_notch_options *options,
+                        tw_plan **plan) {
   return tw_plan_image(context, image, plan_notch, options, plan);
 }

@@ -1,5 +1,5 @@
-/* Removing periodic noise that nobody has pointed out: find it (notch_find.c), fit and subtract what
- * is a pure wave (notch_fit.c), and clear what varies over the image (notch_clear.c). */
+/* Removing periodic noise that nobody has pointed out: find it (notch_find.c), fit and subtract
+ * what is a pure wave (notch_fit.c), and clear what varies over the image (notch_clear.c). */
 #pragma once
 
 #include <complex.h>
@@ -36,7 +36,8 @@ double complex tw_wave(double frequency, size_t i, size_t n);
 
 /* These three look at the plane that was analysed last. */
 
-/* Adds peaks, strongest first; or none, unless one is both sharp and the same all over the image. */
+/* Adds peaks, strongest first; or none, unless one is both sharp and the same all over the image.
+ */
 void tw_find_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves);
 
 /* Whether much power is left beside a wave that has been subtracted. */
@@ -46,11 +47,13 @@ bool tw_has_skirt(const tw_analysis *analysis, tw_frequency frequency);
 bool tw_has_scan_lines(const tw_analysis *analysis, bool columns);
 
 /* Writes the plane less the best fit of the waves, and refines their frequencies. */
-void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves, tw_span cleaned);
+void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves,
+                       tw_span cleaned);
 
 /* Removes whatever still stands above the spectrum's floor, from a quarter of `lowest` up. */
 void tw_clear_peaks(tw_plan *plan, picture size, tw_span plane, double lowest);
 void tw_clear_scan_lines(tw_plan *plan, picture size, tw_span plane, bool columns);
 
-/* Puts the original back where it never had the noise. Returns the share of the image that had it. */
+/* Puts the original back where it never had the noise. Returns the share of the image that had it.
+ */
 double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_span cleaned);

@@ -1,5 +1,6 @@
 /* Real interference depends on the picture under it: halftone dots grow with the tone, and stripes
- * are clipped in black and in white. So it is estimated apart for each of a few overlapping tones. */
+ * are clipped in black and in white. So it is estimated apart for each of a few overlapping tones.
+ */
 #include "fft/tile.h"
 #include "image/notch.h"
 #include "reference/images.h"
@@ -17,21 +18,34 @@ typedef struct {
 } tone_work;
 
 static tone_work begin_tones(tw_plan *plan, picture size) {
-  return (tone_work){plan, size, tw_new_plane(plan, size), tw_new_plane(plan, size), tw_new_plane(plan, size), tw_new_plane(plan, size), tw_new_plane(plan, size)};
+  return (tone_work){plan,
+                     size,
+                     tw_new_plane(plan, size),
+                     tw_new_plane(plan, size),
+                     tw_new_plane(plan, size),
+                     tw_new_plane(plan, size),
+                     tw_new_plane(plan, size)};
 }
 
 /* The detail is limited so that the picture's own edges count for little. */
-static void split_plane(const tone_work *w, tw_span plane, tw_plan *to_guide, tw_plan *to_base, double limit) {
+static void split_plane(const tone_work *w, tw_span plane, tw_plan *to_guide, tw_plan *to_base,
+                        double limit) {
   tw_apply(w->plan, to_guide, plane, w->guide);
   tw_apply(w->plan, to_base, plane, w->detail);
   tw_combine(w->plan, w->size, PLANE_LIMIT, limit, plane, 0, w->detail, w->detail);
 }
 
-static void multiply(const tone_work *w, tw_span a, tw_span b, tw_span result) { tw_combine(w->plan, w->size, PLANE_PRODUCT, 0, a, 0, b, result); }
-static void subtract(const tone_work *w, tw_span plane, tw_span noise) { tw_combine(w->plan, w->size, PLANE_LINEAR, 1, plane, -1, noise, plane); }
+static void multiply(const tone_work *w, tw_span a, tw_span b, tw_span result) {
+  tw_combine(w->plan, w->size, PLANE_PRODUCT, 0, a, 0, b, result);
+}
+static void subtract(const tone_work *w, tw_span plane, tw_span noise) {
+  tw_combine(w->plan, w->size, PLANE_LINEAR, 1, plane, -1, noise, plane);
+}
 
 /* The squares of the tones' weights add up to 1. */
-static void select_tone(const tone_work *w, int tone) { tw_combine(w->plan, w->size, PLANE_TONE, tone, w->guide, TONES - 1, w->guide, w->tone); }
+static void select_tone(const tone_work *w, int tone) {
+  tw_combine(w->plan, w->size, PLANE_TONE, tone, w->guide, TONES - 1, w->guide, w->tone);
+}
 
 typedef struct {
   picture grid;
@@ -40,7 +54,8 @@ typedef struct {
   tw_span padded, bins, powers;
 } peak_filter;
 
-static void isolate_peaks(tw_plan *plan, const peak_filter *f, tw_span plane, double lowest, bool spare_ridges, tw_span peaks) {
+static void isolate_peaks(tw_plan *plan, const peak_filter *f, tw_span plane, double lowest,
+                          bool spare_ridges, tw_span peaks) {
   const picture grid = f->grid;
   tw_apply_window(plan, &f->flat, plane, f->flat.size.width, 0, f->padded, grid);
   tw_apply(plan, f->forward, f->padded, f->bins);
@@ -48,23 +63,36 @@ static void isolate_peaks(tw_plan *plan, const peak_filter *f, tw_span plane, do
   tw_unfold(plan, f->powers, grid, false, f->padded);
   tw_apply(plan, f->smooth, f->padded, f->powers);
   if (tw_on_host(plan))
-    tw_reference_keep_peaks(tw_span_host(f->bins), tw_span_host(f->powers), grid, lowest, spare_ridges);
+    tw_reference_keep_peaks(tw_span_host(f->bins), tw_span_host(f->powers), grid, lowest,
+                            spare_ridges);
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_notch, "keep_peaks"), tw_row_groups(grid.width / 2 + 1, grid.height), TW_MEMORY(f->bins), TW_MEMORY(f->powers),
-              TW_UINT(grid.width), TW_UINT(grid.height), TW_SINGLE(lowest), TW_UINT(spare_ridges));
+    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_notch, "keep_peaks"),
+              tw_row_groups(grid.width / 2 + 1, grid.height), TW_MEMORY(f->bins),
+              TW_MEMORY(f->powers), TW_UINT(grid.width), TW_UINT(grid.height), TW_SINGLE(lowest),
+              TW_UINT(spare_ridges));
   tw_apply(plan, f->inverse, f->bins, f->padded);
   tw_apply_window(plan, &f->flat, f->padded, grid.width, 0, peaks, f->flat.size);
 }
 
-static tw_plan *round_blur(tw_plan *plan, picture size, double sigma) { return tw_blur_child(plan, size, sigma, sigma, TW_BORDER_MIRROR); }
+static tw_plan *round_blur(tw_plan *plan, picture size, double sigma) {
+  return tw_blur_child(plan, size, sigma, sigma, TW_BORDER_MIRROR);
+}
 
 void tw_clear_peaks(tw_plan *plan, picture size, tw_span plane, double lowest) {
   const tw_resource *mark = tw_plan_mark(plan);
-  const picture grid = tw_plane_of(tw_padded_length(size.width + MARGIN, 2), tw_padded_length(size.height + MARGIN, 1));
-  const peak_filter filter = {grid, tw_make_window(plan, size, 0), tw_real_fft_child(plan, grid, 1, TW_FORWARD), tw_blur_child(plan, grid, 1.7, 1.7, TW_BORDER_WRAP),
-                              tw_real_fft_child(plan, grid, 1, TW_INVERSE), tw_new_plane(plan, grid), tw_new_spectrum(plan, grid), tw_new_plane(plan, grid)};
+  const picture grid = tw_plane_of(tw_padded_length(size.width + MARGIN, 2),
+                                   tw_padded_length(size.height + MARGIN, 1));
+  const peak_filter filter = {grid,
+                              tw_make_window(plan, size, 0),
+                              tw_real_fft_child(plan, grid, 1, TW_FORWARD),
+                              tw_blur_child(plan, grid, 1.7, 1.7, TW_BORDER_WRAP),
+                              tw_real_fft_child(plan, grid, 1, TW_INVERSE),
+                              tw_new_plane(plan, grid),
+                              tw_new_spectrum(plan, grid),
+                              tw_new_plane(plan, grid)};
   const tone_work w = begin_tones(plan, size);
-  tw_plan *to_guide = round_blur(plan, size, 3), *to_base = round_blur(plan, size, 0.5 / lowest_by_tone);
+  tw_plan *to_guide = round_blur(plan, size, 3),
+          *to_base = round_blur(plan, size, 0.5 / lowest_by_tone);
   split_plane(&w, plane, to_guide, round_blur(plan, size, 0.5 / lowest), 1);
   isolate_peaks(plan, &filter, w.detail, lowest, false, w.noise);
   subtract(&w, plane, w.noise);
@@ -82,15 +110,18 @@ void tw_clear_peaks(tw_plan *plan, picture size, tw_span plane, double lowest) {
 }
 
 static tw_plan *line_blur(tw_plan *plan, picture size, bool columns, double along, double between) {
-  return tw_blur_child(plan, size, columns ? between : along, columns ? along : between, TW_BORDER_MIRROR);
+  return tw_blur_child(plan, size, columns ? between : along, columns ? along : between,
+                       TW_BORDER_MIRROR);
 }
 
-/* A line's offset is the mean, along it and within a tone, of its difference from its neighbours. */
+/* A line's offset is the mean, along it and within a tone, of its difference from its neighbours.
+ */
 void tw_clear_scan_lines(tw_plan *plan, picture size, tw_span plane, bool columns) {
   const double none = 0.01;
   const tw_resource *mark = tw_plan_mark(plan);
   const tone_work w = begin_tones(plan, size);
-  tw_plan *to_guide = round_blur(plan, size, 3), *to_base = line_blur(plan, size, columns, none, 4), *along = line_blur(plan, size, columns, 40, none);
+  tw_plan *to_guide = round_blur(plan, size, 3), *to_base = line_blur(plan, size, columns, none, 4),
+          *along = line_blur(plan, size, columns, 40, none);
   for (int round = 0; round < 3 && tw_plan_report(plan, 0); round++) {
     split_plane(&w, plane, to_guide, to_base, 0.2);
     for (int tone = 0; tone < TONES; tone++) {
@@ -114,9 +145,12 @@ double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_spa
   const tw_window flat = tw_make_window(plan, size, 0);
   tw_combine(plan, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
   if (tw_on_host(plan))
-    tw_reference_presence(tw_span_host(original), tw_span_host(cleaned), size, tw_span_host(presence));
+    tw_reference_presence(tw_span_host(original), tw_span_host(cleaned), size,
+                          tw_span_host(presence));
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_notch, "presence"), tw_row_groups(size.width, size.height), TW_MEMORY(original), TW_MEMORY(cleaned), TW_MEMORY(presence), TW_UINT(size.width), TW_UINT(size.height));
+    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_notch, "presence"),
+              tw_row_groups(size.width, size.height), TW_MEMORY(original), TW_MEMORY(cleaned),
+              TW_MEMORY(presence), TW_UINT(size.width), TW_UINT(size.height));
   tw_combine(plan, size, PLANE_PRODUCT, 0, cleaned, 0, presence, cleaned);
   tw_combine(plan, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
   const double share = tw_window_mean(plan, &flat, presence);

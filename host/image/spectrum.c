@@ -23,13 +23,16 @@ static void run(tw_plan *plan, const tw_job *job) {
     most = powers[i] > most ? powers[i] : most;
   }
   const double black = log1p(sqrtf(least)), gain = 1 / fmax(log1p(sqrtf(most)) - black, 1e-6);
-  tw_insert(plan, s->plane, size.width, gain, -black * gain, job->output, (picture){size.width, size.height, 1, s->frame.output_type}, 0);
+  tw_insert(plan, s->plane, size.width, gain, -black * gain, job->output,
+            (picture){size.width, size.height, 1, s->frame.output_type}, 0);
 }
 
 static tw_status plan_spectrum(tw_plan *plan, const tw_frame *frame, const void *options) {
   (void)options;
   const picture size = frame->from;
-  const spectrum_state s = {*frame, tw_real_fft_child(plan, size, 1, TW_FORWARD), tw_new_plane(plan, size), tw_new_spectrum(plan, size), tw_new_plane(plan, tw_bins_of(size))};
+  const spectrum_state s = {*frame, tw_real_fft_child(plan, size, 1, TW_FORWARD),
+                            tw_new_plane(plan, size), tw_new_spectrum(plan, size),
+                            tw_new_plane(plan, tw_bins_of(size))};
   plan->operands[TW_OUTPUT] = tw_packed(tw_area(size), tw_sample_bytes(frame->output_type));
   tw_plan_describe(plan, "%s", tw_plan_method(s.fft));
   tw_plan_keep(plan, run, &s, sizeof s);

@@ -17,12 +17,15 @@ static const double texture_allowance = 2.5;
 
 static const double strongest = 12;
 
-static tw_kernel *kernel(tw_plan *plan, const char *name) { return tw_image_kernel(plan, &tw_source_image_watermark, name); }
+static tw_kernel *kernel(tw_plan *plan, const char *name) {
+  return tw_image_kernel(plan, &tw_source_image_watermark, name);
+}
 
 /* How many of the image's pixels make one of the format's. */
 static double format_scale(picture p) { return fmax(1, sqrt((double)tw_area(p)) / MARK_SIDE); }
 
-static tw_status read_key(tw_plan *plan, const void *given, tw_watermark_options *options, tw_span *table) {
+static tw_status read_key(tw_plan *plan, const void *given, tw_watermark_options *options,
+                          tw_span *table) {
   static const char label[] = "twiddle watermark 1";
   TW_TRY(tw_read_options(given, options, sizeof *options));
   TW_REQUIRE(options->key && options->key_bytes, "the key is empty");
@@ -50,19 +53,25 @@ typedef struct {
   tw_span signs, plane, texture, spectrum, change;
 } embed_state;
 
-static double try_strength(tw_plan *plan, const embed_state *s, const tw_job *job, double strength, uint32_t type, tw_span output) {
+static double try_strength(tw_plan *plan, const embed_state *s, const tw_job *job, double strength,
+                           uint32_t type, tw_span output) {
   const picture p = s->frame.from, size = tw_plane_of(p.width, p.height), bins = tw_bins_of(size);
   const float unit[] = {(float)(format_scale(p) / p.width), (float)(format_scale(p) / p.height)};
   if (tw_on_host(plan))
-    tw_reference_mark(tw_span_host(s->spectrum), size, format_scale(p), tw_span_host(s->signs), strength, tw_span_host(s->change));
+    tw_reference_mark(tw_span_host(s->spectrum), size, format_scale(p), tw_span_host(s->signs),
+                      strength, tw_span_host(s->change));
   else
-    TW_LAUNCH(plan, kernel(plan, "mark"), tw_row_groups(bins.width, bins.height), TW_MEMORY(s->spectrum), TW_MEMORY(s->change), TW_MEMORY(s->signs), TW_UINT(bins.width), TW_UINT(bins.height), TW_VALUE(unit), TW_SINGLE(strength));
+    TW_LAUNCH(plan, kernel(plan, "mark"), tw_row_groups(bins.width, bins.height),
+              TW_MEMORY(s->spectrum), TW_MEMORY(s->change), TW_MEMORY(s->signs),
+              TW_UINT(bins.width), TW_UINT(bins.height), TW_VALUE(unit), TW_SINGLE(strength));
   tw_apply(plan, s->inverse, s->change, s->plane);
   tw_combine(plan, size, PLANE_CONFINE, 1, s->plane, texture_allowance, s->texture, s->plane);
   if (tw_on_host(plan))
-    tw_reference_add_mark(tw_span_host(job->first), p, tw_span_host(s->plane), tw_span_host(output), type);
+    tw_reference_add_mark(tw_span_host(job->first), p, tw_span_host(s->plane), tw_span_host(output),
+                          type);
   else
-    TW_LAUNCH(plan, kernel(plan, "add_mark"), tw_groups(tw_area(p)), TW_SPAN(job->first), TW_MEMORY(s->plane), TW_SPAN(output), TW_VALUE(p), TW_UINT(type));
+    TW_LAUNCH(plan, kernel(plan, "add_mark"), tw_groups(tw_area(p)), TW_SPAN(job->first),
+              TW_MEMORY(s->plane), TW_SPAN(output), TW_VALUE(p), TW_UINT(type));
   return tw_measure_psnr(plan, job->first, p, output, type);
 }
 
@@ -79,7 +88,8 @@ static void run_embed(tw_plan *plan, const tw_job *job) {
   const uint32_t stored = s->frame.rounds_to ? s->frame.rounds_to : s->frame.output_type;
   double weak = 0, strong = strongest, psnr = INFINITY;
   for (int i = 0; i < BISECTIONS && tw_plan_report(plan, (double)i / BISECTIONS); i++) {
-    const double strength = (weak + strong) / 2, trial = try_strength(plan, s, job, strength, stored, job->output);
+    const double strength = (weak + strong) / 2,
+                 trial = try_strength(plan, s, job, strength, stored, job->output);
     if (trial >= s->psnr)
       weak = strength, psnr = trial;
     else
@@ -91,7 +101,9 @@ static void run_embed(tw_plan *plan, const tw_job *job) {
 
 static tw_status plan_embed(tw_plan *plan, const tw_frame *frame, const void *given) {
   const picture size = tw_plane_of(frame->from.width, frame->from.height);
-  TW_REQUIRE(tw_min(size.width, size.height) >= TW_WATERMARK_SMALLEST_SIDE, "a picture of %u x %u is too small to mark: each side needs %d pixels", size.width, size.height, TW_WATERMARK_SMALLEST_SIDE);
+  TW_REQUIRE(tw_min(size.width, size.height) >= TW_WATERMARK_SMALLEST_SIDE,
+             "a picture of %u x %u is too small to mark: each side needs %d pixels", size.width,
+             size.height, TW_WATERMARK_SMALLEST_SIDE);
   if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_embed, given);
   tw_watermark_options options;
   embed_state s = {.frame = *frame};
@@ -125,33 +137,41 @@ typedef struct {
 static void score_on_device(tw_plan *plan, const detect_state *s) {
   const size_t groups = tw_row_groups(SEARCH_ANGLES, SEARCH_RADII);
   const tw_span logs = tw_new_plane(plan, tw_plane_of(SEARCH_ANGLES, SEARCH_RADII));
-  TW_LAUNCH(plan, kernel(plan, "sample_polar"), groups, TW_MEMORY(s->padded), TW_MEMORY(s->polar), TW_UINT(s->grid.width), TW_UINT(s->grid.height), TW_SINGLE(s->lowest));
+  TW_LAUNCH(plan, kernel(plan, "sample_polar"), groups, TW_MEMORY(s->padded), TW_MEMORY(s->polar),
+            TW_UINT(s->grid.width), TW_UINT(s->grid.height), TW_SINGLE(s->lowest));
   TW_LAUNCH(plan, kernel(plan, "log_cells"), groups, TW_MEMORY(s->polar), TW_MEMORY(logs));
-  TW_LAUNCH(plan, kernel(plan, "contrast"), groups, TW_MEMORY(logs), TW_MEMORY(s->features), TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, kernel(plan, "correlate"), tw_row_groups(SEARCH_ANGLES, SEARCH_SCALES), TW_MEMORY(s->features), TW_MEMORY(s->signs), TW_MEMORY(s->polar));
+  TW_LAUNCH(plan, kernel(plan, "contrast"), groups, TW_MEMORY(logs), TW_MEMORY(s->features),
+            TW_SINGLE(s->lowest));
+  TW_LAUNCH(plan, kernel(plan, "correlate"), tw_row_groups(SEARCH_ANGLES, SEARCH_SCALES),
+            TW_MEMORY(s->features), TW_MEMORY(s->signs), TW_MEMORY(s->polar));
 }
 
 static void run_detect(tw_plan *plan, const tw_job *job) {
   const detect_state *s = plan->state;
   const size_t trials = (size_t)SEARCH_ANGLES * SEARCH_SCALES;
   tw_extract_visible_grey(plan, &s->frame, job->first, s->shrink, s->plane, s->taper.size);
-  tw_apply_window(plan, &s->taper, s->plane, s->taper.size.width, tw_window_mean(plan, &s->taper, s->plane), s->padded, s->grid);
+  tw_apply_window(plan, &s->taper, s->plane, s->taper.size.width,
+                  tw_window_mean(plan, &s->taper, s->plane), s->padded, s->grid);
   tw_apply(plan, s->forward, s->padded, s->spectrum);
   tw_power(plan, s->spectrum, tw_area(tw_bins_of(s->grid)), s->powers);
   tw_unfold(plan, s->powers, s->grid, false, s->padded);
   if (tw_on_host(plan))
-    tw_plan_note(plan, tw_reference_mark_scores(tw_span_host(s->padded), s->grid, s->lowest, tw_span_host(s->signs), tw_span_host(s->polar)));
+    tw_plan_note(plan, tw_reference_mark_scores(tw_span_host(s->padded), s->grid, s->lowest,
+                                                tw_span_host(s->signs), tw_span_host(s->polar)));
   else
     score_on_device(plan, s);
   float *scores = tw_fetch_floats(plan, s->polar, trials);
-  if (scores) tw_plan_write(plan, job->output, &(float){tw_select(scores, trials, trials - 1)}, sizeof(float));
+  if (scores)
+    tw_plan_write(plan, job->output, &(float){tw_select(scores, trials, trials - 1)},
+                  sizeof(float));
 }
 
 static tw_status plan_detect(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_watermark_options options;
   detect_state s = {.frame = *frame, .shrink = (size_t)format_scale(frame->from)};
   TW_TRY(read_key(plan, given, &options, &s.signs));
-  const picture size = tw_plane_of(tw_divide_up(frame->from.width, s.shrink), tw_divide_up(frame->from.height, s.shrink));
+  const picture size = tw_plane_of(tw_divide_up(frame->from.width, s.shrink),
+                                   tw_divide_up(frame->from.height, s.shrink));
   plan->operands[TW_OUTPUT] = tw_packed(1, sizeof(float));
   s.lowest = MARK_LOWEST * (double)s.shrink / format_scale(frame->from);
   s.grid = tw_plane_of(2 * tw_next_fast_length(size.width), 2 * tw_next_fast_length(size.height));
@@ -168,10 +188,12 @@ static tw_status plan_detect(tw_plan *plan, const tw_frame *frame, const void *g
   return TW_OK;
 }
 
-tw_status tw_plan_watermark_embed(tw_context *context, const tw_image *image, const tw_watermark_options *options, tw_plan **plan) {
+tw_status tw_plan_watermark_embed(tw_context *context, const tw_image *image,
+                                  const tw_watermark_options *options, tw_plan **plan) {
   return tw_plan_image(context, image, plan_embed, options, plan);
 }
 
-tw_status tw_plan_watermark_detect(tw_context *context, const tw_image *image, const tw_watermark_options *options, tw_plan **plan) {
+tw_status tw_plan_watermark_detect(tw_context *context, const tw_image *image,
+                                   const tw_watermark_options *options, tw_plan **plan) {
   return tw_plan_image(context, image, plan_detect, options, plan);
 }

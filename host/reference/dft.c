@@ -73,9 +73,11 @@ void tw_dft_apply(const tw_dft *dft, double complex *values, size_t stride, bool
 
 void tw_dft_destroy(tw_dft *dft) { free(dft->roots); }
 
-void tw_dft_apply_grid(const tw_dft *across, const tw_dft *down, double complex *values, bool inverse) {
+void tw_dft_apply_grid(const tw_dft *across, const tw_dft *down, double complex *values,
+                       bool inverse) {
   for (size_t y = 0; y < down->n; y++) tw_dft_apply(across, values + y * across->n, 1, inverse);
-  for (size_t x = 0; x < across->n && down->n > 1; x++) tw_dft_apply(down, values + x, across->n, inverse);
+  for (size_t x = 0; x < across->n && down->n > 1; x++)
+    tw_dft_apply(down, values + x, across->n, inverse);
 }
 
 tw_status tw_dft_grid(double complex *values, size_t rows, size_t columns, bool inverse) {

@@ -11,7 +11,9 @@ typedef struct {
   long width, height;
 } matrix;
 
-static matrix new_matrix(size_t width, size_t height) { return (matrix){calloc(width * height, sizeof(double)), (long)width, (long)height}; }
+static matrix new_matrix(size_t width, size_t height) {
+  return (matrix){calloc(width * height, sizeof(double)), (long)width, (long)height};
+}
 
 static double extended(matrix m, long x, long y, tw_border border) {
   x = tw_plain_border(x, m.width, border);
@@ -30,7 +32,9 @@ static void convolve_directly(problem p) {
     for (long x = 0; x < p.output.width; x++) {
       double sum = 0;
       for (long i = 0; i < p.kernel.height; i++)
-        for (long j = 0; j < p.kernel.width; j++) sum += p.kernel.values[i * p.kernel.width + j] * extended(p.input, x + p.origin_x - j, y + p.origin_y - i, p.border);
+        for (long j = 0; j < p.kernel.width; j++)
+          sum += p.kernel.values[i * p.kernel.width + j] *
+                 extended(p.input, x + p.origin_x - j, y + p.origin_y - i, p.border);
       p.output.values[y * p.output.width + x] = sum;
     }
 }
@@ -39,20 +43,28 @@ static long power_of_two_from(long n) { return n > 1 ? 2 * power_of_two_from((n 
 
 /* A kernel of one row treats the rows one by one, which keeps the grid small. */
 static tw_status convolve_by_dft(problem p) {
-  const long rows = p.kernel.height == 1 ? 1 : p.output.height, left = p.kernel.width - 1, above = p.kernel.height - 1;
-  const long width = power_of_two_from(p.output.width + left), height = power_of_two_from(rows + above), area = width * height;
+  const long rows = p.kernel.height == 1 ? 1 : p.output.height, left = p.kernel.width - 1,
+             above = p.kernel.height - 1;
+  const long width = power_of_two_from(p.output.width + left),
+             height = power_of_two_from(rows + above), area = width * height;
   tw_dft across = {0}, down = {0};
   double complex *gains = calloc(2 * (size_t)area, sizeof *gains);
-  const bool ready = gains && !tw_dft_create((size_t)width, &across) && !tw_dft_create((size_t)height, &down);
-  for (long i = 0; ready && i < p.kernel.width * p.kernel.height; i++) gains[i / p.kernel.width * width + i % p.kernel.width] = p.kernel.values[i] / (double)area;
+  const bool ready =
+      gains && !tw_dft_create((size_t)width, &across) && !tw_dft_create((size_t)height, &down);
+  for (long i = 0; ready && i < p.kernel.width * p.kernel.height; i++)
+    gains[i / p.kernel.width * width + i % p.kernel.width] = p.kernel.values[i] / (double)area;
   if (ready) tw_dft_apply_grid(&across, &down, gains, false);
   for (long top = 0; ready && top < p.output.height; top += rows) {
     double complex *grid = gains + area;
-    for (long i = 0; i < area; i++) grid[i] = extended(p.input, i % width + p.origin_x - left, top + i / width + p.origin_y - above, p.border);
+    for (long i = 0; i < area; i++)
+      grid[i] = extended(p.input, i % width + p.origin_x - left,
+                         top + i / width + p.origin_y - above, p.border);
     tw_dft_apply_grid(&across, &down, grid, false);
     for (long i = 0; i < area; i++) grid[i] *= gains[i];
     tw_dft_apply_grid(&across, &down, grid, true);
-    for (long i = 0; i < rows * p.output.width; i++) p.output.values[top * p.output.width + i] = creal(grid[(i / p.output.width + above) * width + i % p.output.width + left]);
+    for (long i = 0; i < rows * p.output.width; i++)
+      p.output.values[top * p.output.width + i] =
+          creal(grid[(i / p.output.width + above) * width + i % p.output.width + left]);
   }
   tw_dft_destroy(&across);
   tw_dft_destroy(&down);
@@ -69,35 +81,51 @@ static tw_status convolve(problem p) {
 /* Blurs the rows, and leaves the result transposed in `plane`. `spare` is as large. */
 static tw_status blur_and_turn(matrix *plane, matrix spare, double sigma, tw_border border) {
   const long radius = (long)ceil(7 * sigma);
-  const matrix kernel = new_matrix(2 * (size_t)radius + 1, 1), blurred = {spare.values, plane->width, plane->height};
+  const matrix kernel = new_matrix(2 * (size_t)radius + 1, 1),
+               blurred = {spare.values, plane->width, plane->height};
   if (!kernel.values) return tw_out_of_memory((size_t)kernel.width * sizeof(double));
   double sum = 0;
-  for (long j = 0; j < kernel.width; j++) sum += kernel.values[j] = exp(-pow((double)(j - radius) / sigma, 2) / 2);
+  for (long j = 0; j < kernel.width; j++)
+    sum += kernel.values[j] = exp(-pow((double)(j - radius) / sigma, 2) / 2);
   for (long j = 0; j < kernel.width; j++) kernel.values[j] /= sum;
   const tw_status status = convolve((problem){*plane, kernel, blurred, radius, 0, border});
   free(kernel.values);
   *plane = (matrix){plane->values, blurred.height, blurred.width};
-  for (long i = 0; i < blurred.width * blurred.height; i++) plane->values[i % blurred.width * blurred.height + i / blurred.width] = blurred.values[i];
+  for (long i = 0; i < blurred.width * blurred.height; i++)
+    plane->values[i % blurred.width * blurred.height + i / blurred.width] = blurred.values[i];
   return status;
 }
 
-tw_status tw_reference_convolve(const tw_reference_filter *filter, const void *input, picture from, void *output, picture to) {
+tw_status tw_reference_convolve(const tw_reference_filter *filter, const void *input, picture from,
+                                void *output, picture to) {
   matrix plane = new_matrix(from.width, from.height);
-  const matrix result = new_matrix(to.width, to.height), kernel = filter->kernel ? new_matrix(filter->columns, filter->rows) : new_matrix(1, 1);
+  const matrix result = new_matrix(to.width, to.height),
+               kernel =
+                   filter->kernel ? new_matrix(filter->columns, filter->rows) : new_matrix(1, 1);
   const bool ready = plane.values && result.values && kernel.values;
-  tw_status status = ready ? TW_OK : tw_out_of_memory((size_t)from.width * from.height * sizeof(double));
-  for (size_t i = 0; ready && filter->kernel && i < filter->columns * filter->rows; i++) kernel.values[i] = filter->kernel[i];
+  tw_status status =
+      ready ? TW_OK : tw_out_of_memory((size_t)from.width * from.height * sizeof(double));
+  for (size_t i = 0; ready && filter->kernel && i < filter->columns * filter->rows; i++)
+    kernel.values[i] = filter->kernel[i];
   for (size_t c = 0; c < from.channels && ready && status == TW_OK; c++) {
-    for (size_t i = 0; i < (size_t)from.width * from.height; i++) plane.values[i] = tw_get_sample(input, from.type, i * from.channels + c);
+    for (size_t i = 0; i < (size_t)from.width * from.height; i++)
+      plane.values[i] = tw_get_sample(input, from.type, i * from.channels + c);
     if (filter->kernel) {
-      status = convolve((problem){plane, kernel, result, filter->origin_x, filter->origin_y, filter->border});
+      status = convolve(
+          (problem){plane, kernel, result, filter->origin_x, filter->origin_y, filter->border});
     } else {
       status = blur_and_turn(&plane, result, filter->sigma_across, filter->border);
-      if (status == TW_OK) status = blur_and_turn(&plane, result, filter->sigma_down, filter->border);
+      if (status == TW_OK)
+        status = blur_and_turn(&plane, result, filter->sigma_down, filter->border);
     }
     for (size_t i = 0; i < (size_t)to.width * to.height; i++) {
-      const double own = filter->identity != 0 ? filter->identity * tw_get_sample(input, from.type, i * from.channels + c) : 0;
-      tw_set_sample(output, to.type, i * to.channels + c, (filter->kernel ? result : plane).values[i] * filter->gain + own + filter->offset);
+      const double own =
+          filter->identity != 0
+              ? filter->identity * tw_get_sample(input, from.type, i * from.channels + c)
+              : 0;
+      tw_set_sample(
+          output, to.type, i * to.channels + c,
+          (filter->kernel ? result : plane).values[i] * filter->gain + own + filter->offset);
     }
   }
   free(plane.values);
@@ -106,18 +134,22 @@ tw_status tw_reference_convolve(const tw_reference_filter *filter, const void *i
   return status;
 }
 
-void tw_reference_place_kernel(const float *taps, picture size, size_t origin_x, size_t origin_y, float *plane, picture grid) {
-  TW_EACH_PIXEL(x, y, grid) plane[y * grid.width + x] = 0;
-  TW_EACH_PIXEL(x, y, size)
-    plane[tw_plain_border((long)y - (long)origin_y, grid.height, TW_BORDER_WRAP) * grid.width + tw_plain_border((long)x - (long)origin_x, grid.width, TW_BORDER_WRAP)] += *taps++;
+void tw_reference_place_kernel(const float *taps, picture size, size_t origin_x, size_t origin_y,
+                               float *plane, picture grid) {
+  TW_EACH_PIXEL (x, y, grid) plane[y * grid.width + x] = 0;
+  TW_EACH_PIXEL (x, y, size)
+    plane[tw_plain_border((long)y - (long)origin_y, grid.height, TW_BORDER_WRAP) * grid.width +
+          tw_plain_border((long)x - (long)origin_x, grid.width, TW_BORDER_WRAP)] += *taps++;
 }
 
-void tw_reference_notches(picture grid, const tw_peak *peaks, size_t count, double width, float complex *gains) {
-  TW_EACH_BIN(i, x, y, grid) {
+void tw_reference_notches(picture grid, const tw_peak *peaks, size_t count, double width,
+                          float complex *gains) {
+  TW_EACH_BIN (i, x, y, grid) {
     double gain = 1;
     for (size_t k = 0; k < count; k++)
       for (int sign = -1; sign <= 1; sign += 2) {
-        const double distance = hypot(remainder((double)x + sign * peaks[k].kx, grid.width), remainder((double)y + sign * peaks[k].ky, grid.height));
+        const double distance = hypot(remainder((double)x + sign * peaks[k].kx, grid.width),
+                                      remainder((double)y + sign * peaks[k].ky, grid.height));
         gain *= 1 - exp(-pow(distance / width, 2) / 2);
       }
     gains[i] = (float)gain;
@@ -125,18 +157,26 @@ void tw_reference_notches(picture grid, const tw_peak *peaks, size_t count, doub
 }
 
 void tw_reference_band(picture grid, double low, double high, float complex *gains) {
-  TW_EACH_BIN(i, x, y, grid) {
-    const double frequency = hypot((double)x / grid.width, tw_signed_bin(y, grid.height) / grid.height);
+  TW_EACH_BIN (i, x, y, grid) {
+    const double frequency =
+        hypot((double)x / grid.width, tw_signed_bin(y, grid.height) / grid.height);
     gains[i] = frequency >= low && (high == 0 || frequency < high) ? 1 : 0;
   }
 }
 
 void tw_reference_turbulence(picture grid, picture image, double strength, float complex *gains) {
-  TW_EACH_BIN(i, x, y, grid)
-    gains[i] = (float)exp(-strength * pow(hypot((double)x * image.width / grid.width, tw_signed_bin(y, grid.height) * image.height / grid.height), 5.0 / 3));
+  TW_EACH_BIN (i, x, y, grid)
+    gains[i] = (float)exp(-strength *
+                          pow(hypot((double)x * image.width / grid.width,
+                                    tw_signed_bin(y, grid.height) * image.height / grid.height),
+                              5.0 / 3));
 }
 
 void tw_reference_invert(picture grid, double falloff, double least, float complex *gains) {
-  TW_EACH_BIN(i, x, y, grid)
-    gains[i] = cabsf(gains[i]) > least ? (float complex)(exp(-falloff * pow(hypot((double)x, tw_signed_bin(y, grid.height)), 2)) / gains[i]) : 0;
+  TW_EACH_BIN (i, x, y, grid)
+    gains[i] = cabsf(gains[i]) > least
+                   ? (float complex)(
+                         exp(-falloff * pow(hypot((double)x, tw_signed_bin(y, grid.height)), 2)) /
+                         gains[i])
+                   : 0;
 }

@@ -7,7 +7,8 @@
 static size_t area_of(picture p) { return (size_t)p.width * p.height; }
 
 static size_t mirrored(picture size, long x, long y) {
-  return (size_t)(tw_plain_border(y, size.height, TW_BORDER_MIRROR) * size.width + tw_plain_border(x, size.width, TW_BORDER_MIRROR));
+  return (size_t)(tw_plain_border(y, size.height, TW_BORDER_MIRROR) * size.width +
+                  tw_plain_border(x, size.width, TW_BORDER_MIRROR));
 }
 
 /* Whether a pixel lies within the image, and is unknown. */
@@ -16,18 +17,24 @@ static bool moves(const uint8_t *unknown, picture size, long x, long y) {
 }
 
 static bool block_moves(const uint8_t *unknown, picture size, picture block, long left, long top) {
-  TW_EACH_PIXEL(x, y, block) if (moves(unknown, size, left + (long)x, top + (long)y)) return true;
+  TW_EACH_PIXEL (x, y, block)
+    if (moves(unknown, size, left + (long)x, top + (long)y)) return true;
   return false;
 }
 
-void tw_reference_seed(const void *image, picture p, size_t channels, const uint8_t *unknown, float *planes) {
+void tw_reference_seed(const void *image, picture p, size_t channels, const uint8_t *unknown,
+                       float *planes) {
   for (size_t c = 0; c < channels; c++)
-    for (size_t i = 0; i < area_of(p); i++) *planes++ = unknown[i] ? 0 : (float)tw_get_sample(image, p.type, i * p.channels + c);
+    for (size_t i = 0; i < area_of(p); i++)
+      *planes++ = unknown[i] ? 0 : (float)tw_get_sample(image, p.type, i * p.channels + c);
 }
 
-void tw_reference_merge(const void *original, picture p, const uint8_t *missing, const float *planes, void *image, uint32_t type) {
+void tw_reference_merge(const void *original, picture p, const uint8_t *missing,
+                        const float *planes, void *image, uint32_t type) {
   for (size_t i = 0; i < area_of(p) * p.channels; i++)
-    tw_set_sample(image, type, i, missing[i / p.channels] ? planes[i % p.channels * area_of(p) + i / p.channels] : tw_get_sample(original, p.type, i));
+    tw_set_sample(image, type, i,
+                  missing[i / p.channels] ? planes[i % p.channels * area_of(p) + i / p.channels]
+                                          : tw_get_sample(original, p.type, i));
 }
 
 typedef struct {
@@ -43,15 +50,19 @@ static tw_status pull_and_push(cell *cells, picture size) {
   const picture half = {(size.width + 1) / 2, (size.height + 1) / 2, 1, 0};
   cell *above = calloc(area_of(half), sizeof *above);
   if (!above) return tw_out_of_memory(area_of(half) * sizeof *above);
-  TW_EACH_PIXEL(x, y, size) {
+  TW_EACH_PIXEL (x, y, size) {
     above[y / 2 * half.width + x / 2].total += cells[y * size.width + x].total;
     above[y / 2 * half.width + x / 2].count += cells[y * size.width + x].count;
   }
   const tw_status status = pull_and_push(above, half);
-  TW_EACH_PIXEL(x, y, size) {
+  TW_EACH_PIXEL (x, y, size) {
     cell *own = &cells[y * size.width + x];
     own->total /= fmax(own->count, 1);
-    for (long i = 0; i < 9 && own->count == 0; i++) own->total += above[mirrored(half, ((long)x + i % 3 + 1) / 2 - 1, ((long)y + i / 3 + 1) / 2 - 1)].total / 9;
+    for (long i = 0; i < 9 && own->count == 0; i++)
+      own->total +=
+          above[mirrored(half, ((long)x + i % 3 + 1) / 2 - 1, ((long)y + i / 3 + 1) / 2 - 1)]
+              .total /
+          9;
   }
   free(above);
   return status;
@@ -77,9 +88,10 @@ typedef struct {
   double complex *spectra;
 } block_work;
 
-static void analyse_block(const block_work *w, const float *plane, picture size, long left, long top, double complex *spectrum) {
+static void analyse_block(const block_work *w, const float *plane, picture size, long left,
+                          long top, double complex *spectrum) {
   double mean = 0;
-  TW_EACH_PIXEL(x, y, w->block) {
+  TW_EACH_PIXEL (x, y, w->block) {
     const size_t i = y * w->block.width + x;
     spectrum[i] = plane[mirrored(size, left + (long)x, top + (long)y)];
     mean += creal(spectrum[i]) * w->window[i] / w->window_sum;
@@ -88,40 +100,54 @@ static void analyse_block(const block_work *w, const float *plane, picture size,
   tw_dft_apply_grid(&w->dft, &w->dft, spectrum, false);
 }
 
-static void add_block_gradient(const block_work *w, const float *planes, const uint8_t *unknown, picture size, long left, long top, double floor_power, double step, float *velocity) {
+static void add_block_gradient(const block_work *w, const float *planes, const uint8_t *unknown,
+                               picture size, long left, long top, double floor_power, double step,
+                               float *velocity) {
   const size_t count = area_of(w->block);
-  for (size_t c = 0; c < size.channels; c++) analyse_block(w, planes + c * area_of(size), size, left, top, w->spectra + c * count);
+  for (size_t c = 0; c < size.channels; c++)
+    analyse_block(w, planes + c * area_of(size), size, left, top, w->spectra + c * count);
   for (size_t k = 0; k < count; k++) {
     double power = 0;
-    for (size_t c = 0; c < size.channels; c++) power += creal(w->spectra[c * count + k] * conj(w->spectra[c * count + k])) / size.channels;
-    for (size_t c = 0; c < size.channels; c++) w->spectra[c * count + k] *= floor_power / (floor_power + power) / (double)count;
+    for (size_t c = 0; c < size.channels; c++)
+      power += creal(w->spectra[c * count + k] * conj(w->spectra[c * count + k])) / size.channels;
+    for (size_t c = 0; c < size.channels; c++)
+      w->spectra[c * count + k] *= floor_power / (floor_power + power) / (double)count;
   }
   for (size_t c = 0; c < size.channels; c++) {
     tw_dft_apply_grid(&w->dft, &w->dft, w->spectra + c * count, true);
-    TW_EACH_PIXEL(x, y, w->block) {
+    TW_EACH_PIXEL (x, y, w->block) {
       const size_t i = y * w->block.width + x;
       if (moves(unknown, size, left + (long)x, top + (long)y))
-        velocity[c * area_of(size) + mirrored(size, left + (long)x, top + (long)y)] += (float)(step * creal(w->spectra[c * count + i]) * w->window[i]);
+        velocity[c * area_of(size) + mirrored(size, left + (long)x, top + (long)y)] +=
+            (float)(step * creal(w->spectra[c * count + i]) * w->window[i]);
     }
   }
 }
 
-tw_status tw_reference_block_gradient(const float *planes, const uint8_t *unknown, picture size, size_t side, size_t shift_x, size_t shift_y, double threshold, double step, float *velocity) {
+tw_status tw_reference_block_gradient(const float *planes, const uint8_t *unknown, picture size,
+                                      size_t side, size_t shift_x, size_t shift_y, double threshold,
+                                      double step, float *velocity) {
   const long half = (long)side / 2;
   block_work w = {.block = {(uint32_t)side, (uint32_t)side, 1, 0}};
-  TW_EACH_PIXEL(x, y, w.block) w.window_sum += w.window[y * side + x] = sin(TW_PI * ((double)x + 0.5) / (double)side) * sin(TW_PI * ((double)y + 0.5) / (double)side);
+  TW_EACH_PIXEL (x, y, w.block)
+    w.window_sum += w.window[y * side + x] = sin(TW_PI * ((double)x + 0.5) / (double)side) *
+                                             sin(TW_PI * ((double)y + 0.5) / (double)side);
   TW_TRY(tw_dft_create(side, &w.dft));
   w.spectra = calloc(size.channels * side * side, sizeof *w.spectra);
-  const tw_status status = w.spectra ? TW_OK : tw_out_of_memory(size.channels * side * side * sizeof *w.spectra);
+  const tw_status status =
+      w.spectra ? TW_OK : tw_out_of_memory(size.channels * side * side * sizeof *w.spectra);
   for (long top = -half - (long)shift_y; top < size.height && w.spectra; top += half)
     for (long left = -half - (long)shift_x; left < size.width; left += half)
-      if (block_moves(unknown, size, w.block, left, top)) add_block_gradient(&w, planes, unknown, size, left, top, pow(threshold * (double)half, 2), step, velocity);
+      if (block_moves(unknown, size, w.block, left, top))
+        add_block_gradient(&w, planes, unknown, size, left, top, pow(threshold * (double)half, 2),
+                           step, velocity);
   free(w.spectra);
   tw_dft_destroy(&w.dft);
   return status;
 }
 
-void tw_reference_advance(float *planes, float *velocity, const uint8_t *unknown, picture size, double momentum, bool at_rest) {
+void tw_reference_advance(float *planes, float *velocity, const uint8_t *unknown, picture size,
+                          double momentum, bool at_rest) {
   for (size_t i = 0; i < area_of(size) * size.channels; i++) {
     const float speed = unknown[i % area_of(size)] && !at_rest ? velocity[i] : 0;
     planes[i] += speed;
@@ -131,7 +157,9 @@ void tw_reference_advance(float *planes, float *velocity, const uint8_t *unknown
 
 /* Row k of the orthonormal transform's matrix, at position j. */
 static double complex basis(bool cosine, size_t k, size_t j, size_t n) {
-  if (cosine) return sqrt((k ? 2.0 : 1.0) / (double)n) * cos(TW_PI * (double)(k * (2 * j + 1)) / (2.0 * (double)n));
+  if (cosine)
+    return sqrt((k ? 2.0 : 1.0) / (double)n) *
+           cos(TW_PI * (double)(k * (2 * j + 1)) / (2.0 * (double)n));
   return cexp(-2 * I * TW_PI * (double)(k * j) / (double)n) / sqrt((double)n);
 }
 
@@ -140,39 +168,51 @@ typedef struct {
   double complex *across, *down, *halfway, *spectrum; /* the matrices are [position][bin] */
 } classic_work;
 
-static void classic_step(const classic_work *w, float *plane, const uint8_t *unknown, picture size, long left, long top, double h, double mu) {
+static void classic_step(const classic_work *w, float *plane, const uint8_t *unknown, picture size,
+                         long left, long top, double h, double mu) {
   const size_t width = w->block.width, height = w->block.height;
-  TW_EACH_PIXEL(k, y, w->block) {
+  TW_EACH_PIXEL (k, y, w->block) {
     w->halfway[y * width + k] = 0;
-    for (size_t x = 0; x < width; x++) w->halfway[y * width + k] += plane[mirrored(size, left + (long)x, top + (long)y)] * w->across[x * width + k];
+    for (size_t x = 0; x < width; x++)
+      w->halfway[y * width + k] +=
+          plane[mirrored(size, left + (long)x, top + (long)y)] * w->across[x * width + k];
   }
-  TW_EACH_PIXEL(kx, ky, w->block) {
+  TW_EACH_PIXEL (kx, ky, w->block) {
     w->spectrum[ky * width + kx] = 0;
-    for (size_t y = 0; y < height; y++) w->spectrum[ky * width + kx] += w->halfway[y * width + kx] * w->down[y * height + ky];
+    for (size_t y = 0; y < height; y++)
+      w->spectrum[ky * width + kx] += w->halfway[y * width + kx] * w->down[y * height + ky];
   }
-  TW_EACH_PIXEL(x, y, w->block) {
+  TW_EACH_PIXEL (x, y, w->block) {
     if (!moves(unknown, size, left + (long)x, top + (long)y)) continue;
     double difference = 0;
-    TW_EACH_PIXEL(kx, ky, w->block) {
+    TW_EACH_PIXEL (kx, ky, w->block) {
       const double complex nudge = h * w->across[x * width + kx] * w->down[y * height + ky];
-      difference += cabs(w->spectrum[ky * width + kx] + nudge) - cabs(w->spectrum[ky * width + kx] - nudge);
+      difference +=
+          cabs(w->spectrum[ky * width + kx] + nudge) - cabs(w->spectrum[ky * width + kx] - nudge);
     }
     plane[mirrored(size, left + (long)x, top + (long)y)] -= (float)(mu * difference / (2 * h));
   }
 }
 
-tw_status tw_reference_classic(float *planes, const uint8_t *unknown, picture size, picture block, const tw_inpaint_options *options) {
-  const size_t width = block.width, height = block.height, total = (width + height) * (width + height);
+tw_status tw_reference_classic(float *planes, const uint8_t *unknown, picture size, picture block,
+                               const tw_inpaint_options *options) {
+  const size_t width = block.width, height = block.height,
+               total = (width + height) * (width + height);
   double complex *memory = calloc(total, sizeof *memory);
   if (!memory) return tw_out_of_memory(total * sizeof *memory);
-  const classic_work w = {block, memory, memory + width * width, memory + total - 2 * width * height, memory + total - width * height};
-  for (size_t i = 0; i < width * width; i++) w.across[i] = basis(options->basis == TW_BASIS_DCT, i % width, i / width, width);
-  for (size_t i = 0; i < height * height; i++) w.down[i] = basis(options->basis == TW_BASIS_DCT, i % height, i / height, height);
+  const classic_work w = {block, memory, memory + width * width,
+                          memory + total - 2 * width * height, memory + total - width * height};
+  for (size_t i = 0; i < width * width; i++)
+    w.across[i] = basis(options->basis == TW_BASIS_DCT, i % width, i / width, width);
+  for (size_t i = 0; i < height * height; i++)
+    w.down[i] = basis(options->basis == TW_BASIS_DCT, i % height, i / height, height);
   for (size_t i = 0; i < options->iterations; i++)
     for (long top = 0; top < size.height; top += (long)height)
       for (long left = 0; left < size.width; left += (long)width)
         for (size_t c = 0; c < size.channels && block_moves(unknown, size, block, left, top); c++)
-          classic_step(&w, planes + c * area_of(size), unknown, size, left, top, fmax(options->h / pow(options->alpha, (double)i), 1e-15), options->mu / pow(options->beta, (double)i));
+          classic_step(&w, planes + c * area_of(size), unknown, size, left, top,
+                       fmax(options->h / pow(options->alpha, (double)i), 1e-15),
+                       options->mu / pow(options->beta, (double)i));
   free(memory);
   return TW_OK;
 }

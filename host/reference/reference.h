@@ -20,7 +20,8 @@ void tw_dft_apply(const tw_dft *dft, double complex *values, size_t stride, bool
 void tw_dft_destroy(tw_dft *dft);
 
 /* The same over both axes of a packed array. */
-void tw_dft_apply_grid(const tw_dft *across, const tw_dft *down, double complex *values, bool inverse);
+void tw_dft_apply_grid(const tw_dft *across, const tw_dft *down, double complex *values,
+                       bool inverse);
 tw_status tw_dft_grid(double complex *values, size_t rows, size_t columns, bool inverse);
 
 static inline double tw_get_real(const void *array, tw_precision precision, size_t i) {

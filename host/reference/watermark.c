@@ -8,22 +8,32 @@
 
 static const double cell = TW_PI / MARK_SECTORS;
 
-void tw_reference_mark(const float complex *spectrum, picture size, double scale, const float *signs, double strength, float complex *change) {
-  TW_EACH_BIN(i, x, y, size) {
-    const double complex f = scale * ((double)x / size.width + I * tw_signed_bin(y, size.height) / size.height);
+void tw_reference_mark(const float complex *spectrum, picture size, double scale,
+                       const float *signs, double strength, float complex *change) {
+  TW_EACH_BIN (i, x, y, size) {
+    const double complex f =
+        scale * ((double)x / size.width + I * tw_signed_bin(y, size.height) / size.height);
     const double ring = floor(log(cabs(f) / MARK_LOWEST) / cell);
-    const long sector = tw_plain_border((long)floor(carg(f) / cell + 0.5), MARK_SECTORS, TW_BORDER_WRAP);
-    change[i] = ring >= 0 && ring < MARK_RINGS ? spectrum[i] * (float)(signs[(long)ring * MARK_SECTORS + sector] * fmin(strength * cabs(f), 0.8)) : 0;
+    const long sector =
+        tw_plain_border((long)floor(carg(f) / cell + 0.5), MARK_SECTORS, TW_BORDER_WRAP);
+    change[i] = ring >= 0 && ring < MARK_RINGS
+                    ? spectrum[i] * (float)(signs[(long)ring * MARK_SECTORS + sector] *
+                                            fmin(strength * cabs(f), 0.8))
+                    : 0;
   }
 }
 
-void tw_reference_add_mark(const void *original, picture p, const float *change, void *image, uint32_t type) {
-  for (size_t i = 0; i < (size_t)p.width * p.height * p.channels; i++) tw_set_sample(image, type, i, tw_get_sample(original, p.type, i) + change[i / p.channels]);
+void tw_reference_add_mark(const void *original, picture p, const float *change, void *image,
+                           uint32_t type) {
+  for (size_t i = 0; i < (size_t)p.width * p.height * p.channels; i++)
+    tw_set_sample(image, type, i, tw_get_sample(original, p.type, i) + change[i / p.channels]);
 }
 
 typedef double polar_map[SEARCH_RADII][SEARCH_ANGLES];
 
-static double radius_of(long step, double lowest) { return lowest * exp(((double)(step - SEARCH_REACH) + 0.5) * cell / SEARCH_FINE); }
+static double radius_of(long step, double lowest) {
+  return lowest * exp(((double)(step - SEARCH_REACH) + 0.5) * cell / SEARCH_FINE);
+}
 
 static double interpolate_magnitude(const float *powers, picture grid, double complex frequency) {
   const double x = creal(frequency) * grid.width, y = cimag(frequency) * grid.height;
@@ -31,14 +41,17 @@ static double interpolate_magnitude(const float *powers, picture grid, double co
   for (long row = (long)floor(y); row <= (long)floor(y) + 1; row++)
     for (long column = (long)floor(x); column <= (long)floor(x) + 1; column++)
       sum += (1 - fabs(x - (double)column)) * (1 - fabs(y - (double)row)) *
-             sqrtf(powers[tw_plain_border(row, grid.height, TW_BORDER_WRAP) * grid.width + tw_plain_border(column, grid.width, TW_BORDER_WRAP)]);
+             sqrtf(powers[tw_plain_border(row, grid.height, TW_BORDER_WRAP) * grid.width +
+                          tw_plain_border(column, grid.width, TW_BORDER_WRAP)]);
   return sum;
 }
 
 static double mean_around(polar_map map, long r, long a, long reach) {
   double sum = 0;
   for (long i = r - reach; i <= r + reach; i++)
-    for (long j = a - 1; j <= a + 1; j++) sum += map[tw_plain_border(i, SEARCH_RADII, TW_BORDER_EDGE)][tw_plain_border(j, SEARCH_ANGLES, TW_BORDER_WRAP)];
+    for (long j = a - 1; j <= a + 1; j++)
+      sum += map[tw_plain_border(i, SEARCH_RADII, TW_BORDER_EDGE)]
+                [tw_plain_border(j, SEARCH_ANGLES, TW_BORDER_WRAP)];
   return sum / (double)(3 * (2 * reach + 1));
 }
 
@@ -46,21 +59,31 @@ static double score(polar_map features, const float *signs, size_t scale, size_t
   double sum = 0, squares = 1e-9;
   for (size_t ring = 0; ring < MARK_RINGS; ring++)
     for (size_t sector = 0; sector < MARK_SECTORS; sector++) {
-      const double value = features[scale + ring * SEARCH_FINE + 1][(turn + sector * SEARCH_FINE + 1) % SEARCH_ANGLES];
+      const double value = features[scale + ring * SEARCH_FINE + 1]
+                                   [(turn + sector * SEARCH_FINE + 1) % SEARCH_ANGLES];
       sum += value * *signs++;
       squares += value * value;
     }
   return sum / sqrt(squares);
 }
 
-tw_status tw_reference_mark_scores(const float *powers, picture grid, double lowest, const float *signs, float *scores) {
-  const picture polar = {SEARCH_ANGLES, SEARCH_RADII, 1, 0}, search = {SEARCH_ANGLES, SEARCH_SCALES, 1, 0};
+tw_status tw_reference_mark_scores(const float *powers, picture grid, double lowest,
+                                   const float *signs, float *scores) {
+  const picture polar = {SEARCH_ANGLES, SEARCH_RADII, 1, 0},
+                search = {SEARCH_ANGLES, SEARCH_SCALES, 1, 0};
   polar_map *maps = calloc(2, sizeof *maps);
   if (!maps) return tw_out_of_memory(2 * sizeof *maps);
-  TW_EACH_PIXEL(a, r, polar) maps[0][r][a] = interpolate_magnitude(powers, grid, radius_of((long)r, lowest) * cexp(I * ((double)a - 1) * cell / SEARCH_FINE));
-  TW_EACH_PIXEL(a, r, polar) maps[1][r][a] = log(mean_around(maps[0], (long)r, (long)a, 1) + 1e-9);
-  TW_EACH_PIXEL(a, r, polar) maps[0][r][a] = radius_of((long)r, lowest) < 0.5 ? fmax(-1, fmin(maps[1][r][a] - mean_around(maps[1], (long)r, (long)a, SEARCH_SURROUND), 1)) : 0;
-  TW_EACH_PIXEL(turn, scale, search) *scores++ = (float)score(maps[0], signs, scale, turn);
+  TW_EACH_PIXEL (a, r, polar)
+    maps[0][r][a] = interpolate_magnitude(
+        powers, grid, radius_of((long)r, lowest) * cexp(I * ((double)a - 1) * cell / SEARCH_FINE));
+  TW_EACH_PIXEL (a, r, polar) maps[1][r][a] = log(mean_around(maps[0], (long)r, (long)a, 1) + 1e-9);
+  TW_EACH_PIXEL (a, r, polar)
+    maps[0][r][a] =
+        radius_of((long)r, lowest) < 0.5
+            ? fmax(-1,
+                   fmin(maps[1][r][a] - mean_around(maps[1], (long)r, (long)a, SEARCH_SURROUND), 1))
+            : 0;
+  TW_EACH_PIXEL (turn, scale, search) *scores++ = (float)score(maps[0], signs, scale, turn);
   free(maps);
   return TW_OK;
 }

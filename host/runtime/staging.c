@@ -36,8 +36,9 @@ static void upload(tw_plan *plan, cl_command_queue transfers, char *const arrays
 
 static void compute(tw_plan *plan, stage *set, size_t total) {
   cl_command_queue queue = plan->context->queue;
-  tw_plan_run_slices(
-      plan, (tw_job){set->spans[0], set->spans[1], set->spans[2], set->start, set->count}, set->start, total);
+  tw_plan_run_slices(plan,
+                     (tw_job){set->spans[0], set->spans[1], set->spans[2], set->start, set->count},
+                     set->start, total);
   if (!tw_plan_ok(plan)) return;
   cl_int result = clEnqueueMarkerWithWaitList(queue, 0, NULL, &set->computed);
   if (result == CL_SUCCESS) result = clFlush(queue);

@@ -33,8 +33,9 @@ typedef struct tw_integer {
 TW_API tw_status tw_plan_bigmul(tw_context *context, const tw_bigmul_options *options,
                                 tw_plan **plan);
 
-/* Multiplies `count` pairs of any signs and sizes. Each product comes in with room for the sum of
- * its factors' counts, and goes out with no leading zero limbs. Zero is never negative. */
+/* Multiplies `count` pairs of any signs and sizes. On entry each product's `count` is the room in
+ * its limbs, at least the sum of its factors' counts; on return it counts no leading zeros. Zero is
+ * never negative. */
 TW_API tw_status tw_bigmul(tw_context *context, tw_radix radix, size_t count,
                            const tw_integer *first, const tw_integer *second, tw_integer *products);
 

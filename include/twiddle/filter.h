@@ -1,6 +1,7 @@
 /* Linear filters. Unless said otherwise, a plan has one input, and an output of the same size.
  *
- * `offset` is added to every output value, with white at 1: 0.5 lets integers show a signed result. */
+ * `offset` is added to every output value, with white at 1: 0.5 lets integers show a signed result.
+ */
 #ifndef TWIDDLE_FILTER_H
 #define TWIDDLE_FILTER_H
 
@@ -9,13 +10,17 @@
 TW_BEGIN_DECLARATIONS
 
 typedef enum tw_convolution_mode {
-  TW_SAME = 0,  /* centred as SciPy's fftconvolve: on kernel element (k - 1) / 2 */
-  TW_FULL = 1,  /* n + k - 1 along each axis, with zeros beyond the edge */
-  TW_VALID = 2, /* n - k + 1: only where the kernel lies wholly inside */
+  TW_SAME = 0,    /* centred as SciPy's fftconvolve: on kernel element (k - 1) / 2 */
+  TW_FULL = 1,    /* n + k - 1 along each axis, with zeros beyond the edge */
+  TW_VALID = 2,   /* n - k + 1: only where the kernel lies wholly inside */
   TW_CIRCULAR = 3 /* n, wrapping around, with kernel element 0 at the origin */
 } tw_convolution_mode;
 
-typedef enum tw_filter_method { TW_FILTER_AUTO = 0, TW_FILTER_DIRECT = 1, TW_FILTER_FFT = 2 } tw_filter_method;
+typedef enum tw_filter_method {
+  TW_FILTER_AUTO = 0,
+  TW_FILTER_DIRECT = 1,
+  TW_FILTER_FFT = 2
+} tw_filter_method;
 
 typedef struct tw_gaussian_options {
   size_t size;
@@ -73,23 +78,28 @@ typedef struct tw_bandpass_options {
 
 /* Plans convolution with the sampled Gaussian of sum 1. Like every convolution, it works in bands
  * on a host image that is larger than the device's largest buffer. */
-TW_API tw_status tw_plan_gaussian(tw_context *context, const tw_image *image, const tw_gaussian_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_gaussian(tw_context *context, const tw_image *image,
+                                  const tw_gaussian_options *options, tw_plan **plan);
 
 /* Plans convolution or correlation. The output's size follows from the mode. */
-TW_API tw_status tw_plan_convolve(tw_context *context, const tw_image *image, const tw_convolve_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_convolve(tw_context *context, const tw_image *image,
+                                  const tw_convolve_options *options, tw_plan **plan);
 
 /* Plans convolution with one of the usual 3 × 3 masks. */
-TW_API tw_status tw_plan_edges(tw_context *context, const tw_image *image, const tw_edges_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_edges(tw_context *context, const tw_image *image,
+                               const tw_edges_options *options, tw_plan **plan);
 
 /* Plans multiplication of the image's own DFT by the caller's transfer function. */
-TW_API tw_status tw_plan_transfer(tw_context *context, const tw_image *image, const tw_transfer_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_transfer(tw_context *context, const tw_image *image,
+                                  const tw_transfer_options *options, tw_plan **plan);
 
 /* Plans keeping just those bins of the image's own DFT that lie between the limits, inclusive. */
-TW_API tw_status tw_plan_bandpass(tw_context *context, const tw_image *image, const tw_bandpass_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_bandpass(tw_context *context, const tw_image *image,
+                                  const tw_bandpass_options *options, tw_plan **plan);
 
-/* Designs a band-pass for sound, to use with tw_plan_convolve(): symmetric, with smooth edges a fifth
- * as wide as the lowest limit or the band, and 100 dB of rejection. Sets `count`, which is odd, and fills `taps`
- * unless that is NULL; so call it twice. It may be called from any thread. */
+/* Designs a band-pass for sound, to use with tw_plan_convolve(): symmetric, with smooth edges a
+ * fifth as wide as the lowest limit or the band, and 100 dB of rejection. Sets `count`, which is
+ * odd, and fills `taps` unless that is NULL; so call it twice. It may be called from any thread. */
 TW_API tw_status tw_bandpass_taps(const tw_bandpass_options *options, size_t *count, float *taps);
 
 /* Plans the picture of the spectrum: log(1 + |X|) of the grey image, centred, from black to white.
@@ -97,10 +107,12 @@ TW_API tw_status tw_bandpass_taps(const tw_bandpass_options *options, size_t *co
 TW_API tw_status tw_plan_spectrum(tw_context *context, const tw_image *image, tw_plan **plan);
 
 /* Plans a Gaussian, runs it on host arrays and destroys the plan. */
-TW_API tw_status tw_gaussian(tw_context *context, const tw_image *image, const tw_gaussian_options *options, const void *input, void *output);
+TW_API tw_status tw_gaussian(tw_context *context, const tw_image *image,
+                             const tw_gaussian_options *options, const void *input, void *output);
 
 /* Plans a convolution, runs it on host arrays and destroys the plan. */
-TW_API tw_status tw_convolve(tw_context *context, const tw_image *image, const tw_convolve_options *options, const void *input, void *output);
+TW_API tw_status tw_convolve(tw_context *context, const tw_image *image,
+                             const tw_convolve_options *options, const void *input, void *output);
 
 TW_END_DECLARATIONS
 

@@ -16,7 +16,8 @@ typedef enum tw_sample {
 /* Packed rows, top first, of pixels with their channels side by side. A 1D signal is one row.
  *
  * With `has_alpha` the last channel is straight (not premultiplied) opacity, and the colour of
- * transparent pixels never reaches visible ones. Blurs soften the opacity too; all else keeps it. */
+ * transparent pixels never reaches visible ones. Blurs soften the opacity too; all else keeps it.
+ */
 typedef struct tw_image {
   size_t size;
   size_t width, height;

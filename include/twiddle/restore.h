@@ -1,5 +1,5 @@
-/* Restoration and compression. These plans make decisions from the data, so they wait for the device
- * as they run. What a plan reports is about its latest run, and lasts until its next. */
+/* Restoration and compression. These plans make decisions from the data, so they wait for the
+ * device as they run. What a plan reports is about its latest run, and lasts until its next. */
 #ifndef TWIDDLE_RESTORE_H
 #define TWIDDLE_RESTORE_H
 
@@ -36,7 +36,8 @@ typedef enum tw_deblur_method {
 /* Give exactly one of psf, sigma and turbulence. */
 typedef struct tw_deblur_options {
   size_t size;
-  const float *psf; /* packed rows, centred on element k / 2, of any sum but 0; read while planning */
+  const float
+      *psf; /* packed rows, centred on element k / 2, of any sum but 0; read while planning */
   size_t psf_width, psf_height;
   double sigma;      /* a Gaussian blur */
   double turbulence; /* K in H = exp(-K D^(5/3)), with D in bins */
@@ -47,7 +48,11 @@ typedef struct tw_deblur_options {
 } tw_deblur_options;
 #define TW_DEBLUR(...) TW_OPTIONS(tw_deblur_options, __VA_ARGS__)
 
-typedef enum tw_inpaint_method { TW_INPAINT_FAST = 0, TW_INPAINT_BEST = 1, TW_INPAINT_CLASSIC = 2 } tw_inpaint_method;
+typedef enum tw_inpaint_method {
+  TW_INPAINT_FAST = 0,
+  TW_INPAINT_BEST = 1,
+  TW_INPAINT_CLASSIC = 2
+} tw_inpaint_method;
 
 #define TW_WHOLE_IMAGE UINT32_MAX
 
@@ -57,8 +62,8 @@ typedef struct tw_inpaint_options {
   uint32_t iterations;  /* default 20 for FAST, 30 for BEST, 50 for CLASSIC */
   uint32_t shared_mask; /* non-zero: one mask serves the whole batch */
   /* The rest are for CLASSIC. */
-  tw_basis basis;     /* default DFT */
-  uint32_t block;     /* default 8; or TW_WHOLE_IMAGE. Blocks may have up to 2048 pixels a side */
+  tw_basis basis; /* default DFT */
+  uint32_t block; /* default 8; or TW_WHOLE_IMAGE. Blocks may have up to 2048 pixels a side */
   uint32_t reserved;
   double h, mu;       /* the first difference step and descent step; default 0.5 and 1.5 */
   double alpha, beta; /* what each iteration divides those by; default 1.2 */
@@ -74,21 +79,26 @@ typedef struct tw_compress_options {
 #define TW_COMPRESS(...) TW_OPTIONS(tw_compress_options, __VA_ARGS__)
 
 /* Plans the removal of periodic noise. With no peaks given, a clean image comes back as it was. */
-TW_API tw_status tw_plan_notch(tw_context *context, const tw_image *image, const tw_notch_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_notch(tw_context *context, const tw_image *image,
+                               const tw_notch_options *options, tw_plan **plan);
 
-/* What a plan that finds its own peaks found in an item of its batch. Set the report's size first. */
+/* What a plan that finds its own peaks found in an item of its batch. Set the report's size first.
+ */
 TW_API tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *report);
 
 /* Plans the removal of a known blur. */
-TW_API tw_status tw_plan_deblur(tw_context *context, const tw_image *image, const tw_deblur_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_deblur(tw_context *context, const tw_image *image,
+                                const tw_deblur_options *options, tw_plan **plan);
 
 /* Plans the reconstruction of missing pixels, in up to 4 channels. The second input is the mask: a
  * uint8_t for each pixel, non-zero where it is missing. Known pixels are kept exactly, and missing
  * ones are never used. A mask that leaves nothing is an error. */
-TW_API tw_status tw_plan_inpaint(tw_context *context, const tw_image *image, const tw_inpaint_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_inpaint(tw_context *context, const tw_image *image,
+                                 const tw_inpaint_options *options, tw_plan **plan);
 
 /* Plans dropping all but the largest coefficients. */
-TW_API tw_status tw_plan_compress(tw_context *context, const tw_image *image, const tw_compress_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_compress(tw_context *context, const tw_image *image,
+                                  const tw_compress_options *options, tw_plan **plan);
 
 /* The PSNR in dB that a compress or watermark-embedding plan left an item of its batch with. */
 TW_API tw_status tw_plan_psnr(const tw_plan *plan, size_t item, double *psnr);

@@ -20,10 +20,12 @@ typedef struct tw_watermark_options {
 #define TW_WATERMARK(...) TW_OPTIONS(tw_watermark_options, __VA_ARGS__)
 
 /* Plans marking images. It waits for the device as it runs. */
-TW_API tw_status tw_plan_watermark_embed(tw_context *context, const tw_image *image, const tw_watermark_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_watermark_embed(tw_context *context, const tw_image *image,
+                                         const tw_watermark_options *options, tw_plan **plan);
 
 /* Plans looking for a mark. The output is one float for each image: its score. */
-TW_API tw_status tw_plan_watermark_detect(tw_context *context, const tw_image *image, const tw_watermark_options *options, tw_plan **plan);
+TW_API tw_status tw_plan_watermark_detect(tw_context *context, const tw_image *image,
+                                          const tw_watermark_options *options, tw_plan **plan);
 
 TW_END_DECLARATIONS
 

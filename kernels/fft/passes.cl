@@ -43,7 +43,8 @@ ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, p
   if (pass->untangle.pairs) untangle(tile, pass, pass->untangle, true, t.indices, t.factors);
   SYNC();
   store_tile(tile, pass->pitch, pass->to, t.indices + pass->to.places, target,
-             tile_start(&pass->to, at, first_lane), live, (real2)(t.factors[pass->gain], t.factors[pass->gain + 1]), stream);
+             tile_start(&pass->to, at, first_lane), live,
+             (real2)(t.factors[pass->gain], t.factors[pass->gain + 1]), stream);
 }
 
 INLINE position locate(global const fft_pass *pass, uint tile, uint rest) {

@@ -12,15 +12,19 @@ INLINE int border_index(int i, int n, uint border) {
   return at < n ? at : period - 1 - at;
 }
 
-INLINE float bordered_sample(global const void *image, picture p, int x, int y, uint channel, uint border) {
+INLINE float bordered_sample(global const void *image, picture p, int x, int y, uint channel,
+                             uint border) {
   x = border_index(x, p.width, border);
   y = border_index(y, p.height, border);
-  return x < 0 || y < 0 ? 0 : read_sample(image, ((ulong)y * p.width + x) * p.channels + channel, p.type);
+  return x < 0 || y < 0
+             ? 0
+             : read_sample(image, ((ulong)y * p.width + x) * p.channels + channel, p.type);
 }
 
 ROUTINE vec gather_bordered(global const float *row, int x, int width, uint border) {
   float values[LANES];
-  _Pragma("unroll 1") for (int i = 0; i < LANES; i++) values[i] = row[border_index(x + i, width, border)];
+  _Pragma("unroll 1") for (int i = 0; i < LANES; i++) values[i] =
+      row[border_index(x + i, width, border)];
   return LOAD(values);
 }
 
@@ -37,7 +41,8 @@ INLINE void store_within(vec value, global float *row, int x, int width) {
   }
   float values[LANES];
   STORE(value, values);
-  _Pragma("unroll 1") for (int i = max(-x, 0); i < min(width - x, LANES); i++) row[x + i] = values[i];
+  _Pragma("unroll 1") for (int i = max(-x, 0); i < min(width - x, LANES); i++) row[x + i] =
+      values[i];
 }
 
 INLINE vec lesser(vec a, vec b) { return a < b ? a : b; }

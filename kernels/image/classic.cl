@@ -2,12 +2,15 @@
 #include "image/border.cl"
 
 // Blocks that pass the image's edge are mirrored there.
-KERNEL gather_blocks(SPAN(const float, plane), global float *blocks, picture p, global const uint2 *corners, uint block_width, uint block_height, uint parts, ulong count) {
+KERNEL gather_blocks(SPAN(const float, plane), global float *blocks, picture p,
+                     global const uint2 *corners, uint block_width, uint block_height, uint parts,
+                     ulong count) {
   OPEN(plane);
-  EACH_IN_ROWS(x, block_width, 1, row, count * block_height) {
+  EACH_IN_ROWS (x, block_width, 1, row, count * block_height) {
     const uint2 corner = corners[row / block_height];
     global float *own = blocks + (row * block_width + x) * parts;
-    own[0] = bordered_sample(plane, p, corner.x + x, corner.y + row % block_height, 0, BORDER_MIRROR);
+    own[0] =
+        bordered_sample(plane, p, corner.x + x, corner.y + row % block_height, 0, BORDER_MIRROR);
     if (parts == 2) own[1] = 0;
   }
 }
@@ -15,12 +18,16 @@ KERNEL gather_blocks(SPAN(const float, plane), global float *blocks, picture p, 
 // |y + d| - |y - d|, in a form that does not cancel when d is small.
 INLINE float norm_difference(float2 y, float2 d) {
   const float2 up = y + d, down = y - d;
-  return 4 * (y.x * d.x + y.y * d.y) / (sqrt(up.x * up.x + up.y * up.y) + sqrt(down.x * down.x + down.y * down.y) + 1e-30f);
+  return 4 * (y.x * d.x + y.y * d.y) /
+         (sqrt(up.x * up.x + up.y * up.y) + sqrt(down.x * down.x + down.y * down.y) + 1e-30f);
 }
 
 // A nudged pixel adds h times its basis image to the spectrum, so it needs no transform of its own.
 // `pixels` are (x, y, block); the bases are [position][bin].
-KERNEL descend(SPAN(float, plane), global const float *spectra, picture p, global const uint4 *pixels, ulong count, global const float2 *across, global const float2 *down, uint block_width, uint block_height, uint parts, float h, float mu) {
+KERNEL descend(SPAN(float, plane), global const float *spectra, picture p,
+               global const uint4 *pixels, ulong count, global const float2 *across,
+               global const float2 *down, uint block_width, uint block_height, uint parts, float h,
+               float mu) {
   OPEN(plane);
   if (get_global_id(0) >= count) return;
   const uint4 pixel = pixels[get_global_id(0)];
@@ -33,7 +40,8 @@ KERNEL descend(SPAN(float, plane), global const float *spectra, picture p, globa
     float row = 0;
     for (uint kx = 0; kx < block_width; kx++) {
       const float2 a = across[kx];
-      row += norm_difference((float2)(spectra[kx * parts], parts == 2 ? spectra[2 * kx + 1] : 0), (float2)(a.x * d.x - a.y * d.y, a.x * d.y + a.y * d.x));
+      row += norm_difference((float2)(spectra[kx * parts], parts == 2 ? spectra[2 * kx + 1] : 0),
+                             (float2)(a.x * d.x - a.y * d.y, a.x * d.y + a.y * d.x));
     }
     sum += row;
   }

@@ -4,14 +4,16 @@
 #include "image/border.cl"
 
 // Samples `first` onward of row y, which may lie beyond any edge.
-INLINE void stage_row(local float *line, uint count, global const void *image, const direct_filter *f, int first, int y) {
+INLINE void stage_row(local float *line, uint count, global const void *image,
+                      const direct_filter *f, int first, int y) {
   const int channels = f->from.channels, samples = f->from.width * channels;
   const int row = border_index(y, f->from.height, f->border);
-  SHARE(v, count / LANES) {
+  SHARE (v, count / LANES) {
     const int at = first + v * LANES;
     if (row >= 0 && at >= 0 && at + LANES <= samples) {
       STORE(read_samples(image, (ulong)row * samples + at, f->from.type), line + v * LANES);
-      PREFETCH((global const uchar *)image + ((row + 2UL) * samples + at) * sample_bytes(f->from.type));
+      PREFETCH((global const uchar *)image +
+               ((row + 2UL) * samples + at) * sample_bytes(f->from.type));
       continue;
     }
     _Pragma("unroll 1") for (int s = at; s < at + LANES; s++) {
@@ -21,20 +23,23 @@ INLINE void stage_row(local float *line, uint count, global const void *image, c
   }
 }
 
-INLINE void filter_row(local float *result, local const float *line, uint count, global const float *taps, const direct_filter *f) {
-  SHARE(v, (count + DIRECT_VECTORS * LANES - 1) / (DIRECT_VECTORS * LANES)) {
+INLINE void filter_row(local float *result, local const float *line, uint count,
+                       global const float *taps, const direct_filter *f) {
+  SHARE (v, (count + DIRECT_VECTORS * LANES - 1) / (DIRECT_VECTORS * LANES)) {
     const uint apart = LANES > 1 ? LANES : (count + DIRECT_VECTORS - 1) / DIRECT_VECTORS;
     const uint at = LANES > 1 ? v * DIRECT_VECTORS * LANES : v;
     local const float *samples = line + at;
     vec sums[DIRECT_VECTORS] = {0};
     for (uint j = 0; j < f->across; j++, samples += f->from.channels)
-      UNROLL for (uint k = 0; k < DIRECT_VECTORS; k++) sums[k] += LOAD(samples + k * apart) * taps[j];
+      UNROLL for (uint k = 0; k < DIRECT_VECTORS; k++) sums[k] +=
+          LOAD(samples + k * apart) * taps[j];
     UNROLL for (uint k = 0; k < DIRECT_VECTORS; k++) STORE(sums[k], result + at + k * apart);
   }
 }
 
 // Each column of taps has DIRECT_ROWS - 1 zeros before it and after it.
-INLINE void filter_columns(vec *sums, local const float *ring, uint oldest, uint pitch, global const float *taps, const direct_filter *f) {
+INLINE void filter_columns(vec *sums, local const float *ring, uint oldest, uint pitch,
+                           global const float *taps, const direct_filter *f) {
   const uint depth = f->rows + DIRECT_ROWS - 1;
   for (uint j = 0; j < f->columns; j++, ring += f->from.channels, taps += DIRECT_ROWS - 1)
     for (uint i = 0, slot = oldest; i < depth; i++, taps++) {
@@ -44,7 +49,8 @@ INLINE void filter_columns(vec *sums, local const float *ring, uint oldest, uint
     }
 }
 
-ROUTINE void write_result(vec sum, global void *output, global const void *input, const direct_filter *f, ulong at, uint live) {
+ROUTINE void write_result(vec sum, global void *output, global const void *input,
+                          const direct_filter *f, ulong at, uint live) {
   if (live >= LANES) {
     if (f->identity != 0) sum += f->identity * read_samples(input, at, f->from.type);
     write_samples(output, at, f->to.type, sum * f->gain + f->bias);
@@ -59,7 +65,8 @@ ROUTINE void write_result(vec sum, global void *output, global const void *input
 }
 
 // `taps` are flipped already: those of the first pass, then the columns. The line follows the ring.
-KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f, global const float *taps, local float *ring, uint pitch) {
+KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f,
+              global const float *taps, local float *ring, uint pitch) {
   OPEN(input);
   OPEN(output);
   const uint samples = f.to.width * f.to.channels, strips = (samples + f.strip - 1) / f.strip;
@@ -73,19 +80,20 @@ KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f, gl
   for (uint y = top, loaded = 0; y < bottom; y += DIRECT_ROWS) {
     for (; loaded < y - top + depth; loaded++) {
       local float *slot = ring + loaded % depth * pitch;
-      stage_row(f.across ? line : slot, staged, input, &f, first, (int)(top + loaded) + f.origin_y - (int)f.rows + 1);
+      stage_row(f.across ? line : slot, staged, input, &f, first,
+                (int)(top + loaded) + f.origin_y - (int)f.rows + 1);
       SYNC();
       filter_row(slot, line, f.across ? count : 0, taps, &f);
       SYNC();
     }
-    SHARE(v, (count + LANES - 1) / LANES) {
+    SHARE (v, (count + LANES - 1) / LANES) {
       const ulong at = (ulong)y * samples + left + v * LANES;
       vec sums[DIRECT_ROWS] = {0};
       UNROLL for (uint k = 0; k < DIRECT_ROWS; k++)
-        PREFETCH(output + (at + (ulong)k * samples + 4 * LANES) * sample_bytes(f.to.type));
+          PREFETCH(output + (at + (ulong)k * samples + 4 * LANES) * sample_bytes(f.to.type));
       filter_columns(sums, ring + v * LANES, (y - top) % depth, pitch, taps + f.across, &f);
-      UNROLL for (uint k = 0; k < DIRECT_ROWS; k++)
-        if (y + k < bottom) write_result(sums[k], output, input, &f, at + (ulong)k * samples, count - v * LANES);
+      UNROLL for (uint k = 0; k < DIRECT_ROWS; k++) if (y + k < bottom)
+          write_result(sums[k], output, input, &f, at + (ulong)k * samples, count - v * LANES);
     }
     SYNC();
   }

@@ -1,10 +1,10 @@
 // Descent on the sum of log(1 + |c|² / t²) over the DFTs c of sine-windowed blocks of SIDE pixels,
 // which overlap by half.
 //
-// A lane takes a run of blocks along one strip of SIDE rows. Its columns are transformed once, though
-// two blocks share each; the blocks are added up while still transformed; and the columns come back
-// once. A run writes all but its first and last half block, so runs overlap and never race. Strips
-// overlap too: the host launches the even ones and then the odd.
+// A lane takes a run of blocks along one strip of SIDE rows. Its columns are transformed once,
+// though two blocks share each; the blocks are added up while still transformed; and the columns
+// come back once. A run writes all but its first and last half block, so runs overlap and never
+// race. Strips overlap too: the host launches the even ones and then the odd.
 #include "common/lookahead.cl"
 #include "fft/butterflies.cl"
 #include "image/border.cl"
@@ -34,8 +34,10 @@ INLINE void load_pixels(local cvec *tile, const runs *r, global const float *ima
   image += (ulong)channel * r->width * r->height;
   for (uint y = 0; y < SIDE; y++) {
     global const float *rows[LANES];
-    for (uint lane = 0; lane < LANES; lane++) rows[lane] = image + (ulong)border_index(r->top[lane] + (int)y, r->height, BORDER_MIRROR) * r->width;
-    SHARE(v, r->columns / LANES) {
+    for (uint lane = 0; lane < LANES; lane++)
+      rows[lane] =
+          image + (ulong)border_index(r->top[lane] + (int)y, r->height, BORDER_MIRROR) * r->width;
+    SHARE (v, r->columns / LANES) {
       local vec *target = pixel_row(tile, r, channel, y) + 2 * v * LANES;
       vec block[LANES];
       for (uint lane = 0; lane < LANES; lane++) {
@@ -52,7 +54,7 @@ INLINE void load_pixels(local cvec *tile, const runs *r, global const float *ima
 INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, uint channel) {
   velocity += (ulong)channel * r->width * r->height;
   for (uint y = 0; y < SIDE; y++)
-    SHARE(v, (r->columns - SIDE) / LANES) {
+    SHARE (v, (r->columns - SIDE) / LANES) {
       local const vec *source = pixel_row(tile, r, channel, y) + 2 * (HALF + v * LANES);
       vec block[LANES];
       UNROLL for (uint i = 0; i < LANES; i++) block[i] = source[2 * i];
@@ -68,9 +70,10 @@ INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, 
 }
 
 // Two real columns make one complex DFT. The bins come out doubled.
-INLINE void columns_forward(local cvec *tile, const runs *r, uint channel, global const float *window) {
+INLINE void columns_forward(local cvec *tile, const runs *r, uint channel,
+                            global const float *window) {
   const uint pitch = r->columns + 1;
-  SHARE(pair, r->columns / 2) {
+  SHARE (pair, r->columns / 2) {
     local cvec *column = bin_row(tile, r, channel, 0) + 2 * pair;
     cvec v[SIDE];
     UNROLL for (int j = 0; j < HALF; j++) {
@@ -88,9 +91,10 @@ INLINE void columns_forward(local cvec *tile, const runs *r, uint channel, globa
 }
 
 // An inverse DFT is the forward one read backwards.
-INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel, global const float *window) {
+INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel,
+                            global const float *window) {
   const uint pitch = r->columns + 1;
-  SHARE(pair, (r->columns - SIDE) / 2) {
+  SHARE (pair, (r->columns - SIDE) / 2) {
     local cvec *column = bin_row(tile, r, channel, 0) + HALF + 2 * pair;
     cvec v[SIDE];
     UNROLL for (int k = 0; k < BINS; k++) {
@@ -100,7 +104,8 @@ INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel, globa
     }
     DFT(v);
     UNROLL for (int j = 0; j < HALF; j++) {
-      const cvec even = scale(v[(SIDE - 2 * j) % SIDE], window[2 * j]), odd = scale(v[SIDE - 1 - 2 * j], window[2 * j + 1]);
+      const cvec even = scale(v[(SIDE - 2 * j) % SIDE], window[2 * j]),
+                 odd = scale(v[SIDE - 1 - 2 * j], window[2 * j + 1]);
       column[j * pitch] = (cvec){even.re, odd.re};
       column[j * pitch + 1] = (cvec){even.im, odd.im};
     }
@@ -108,7 +113,8 @@ INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel, globa
 }
 
 // One vertical frequency, block by block. A block's first half is finished once it is done.
-INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const vec *means, global const float *window, float floor_power, float gain) {
+INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const vec *means,
+                          global const float *window, float floor_power, float gain) {
   const uint blocks = r->columns / HALF - 1;
   const cvec flat = broadcast(window + SIDE + 2 * bin);
   cvec spectra[MOST_CHANNELS][SIDE], pending[MOST_CHANNELS][HALF];
@@ -147,8 +153,10 @@ INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const
 
 // Adds `step` times the gradient to the velocity. `window` is the sine window w, then its DFT over
 // (Σ w)²; `corners` has each run's place on the unshifted grid.
-KERNEL gradient(global const float *image, global float *velocity, picture p, global const int2 *corners, uint first_run, uint run_count,
-                uint columns, int shift_x, int shift_y, global const float *window, float threshold, float step, local cvec *tile) {
+KERNEL gradient(global const float *image, global float *velocity, picture p,
+                global const int2 *corners, uint first_run, uint run_count, uint columns,
+                int shift_x, int shift_y, global const float *window, float threshold, float step,
+                local cvec *tile) {
   const uint first = get_group_id(0) * LANES, blocks = columns / HALF - 1;
   runs r = {p.width, p.height, p.channels, columns, .live = min(run_count - first, (uint)LANES)};
   for (uint lane = 0; lane < LANES; lane++) {
@@ -162,15 +170,18 @@ KERNEL gradient(global const float *image, global float *velocity, picture p, gl
     SYNC();
     columns_forward(tile, &r, c, window);
     SYNC();
-    SHARE(block, blocks) {
+    SHARE (block, blocks) {
       vec sum = 0;
-      UNROLL for (int x = 0; x < SIDE; x++) sum += bin_row(tile, &r, c, 0)[block * HALF + x].re * window[x];
+      UNROLL for (int x = 0; x < SIDE; x++) sum +=
+          bin_row(tile, &r, c, 0)[block * HALF + x].re * window[x];
       means[c * blocks + block] = sum;
     }
   }
   SYNC();
   const float doubled_floor = 2 * threshold * HALF;
-  SHARE(bin, BINS) shrink_blocks(tile, &r, bin, means, window, doubled_floor * doubled_floor * p.channels, step / (2 * SIDE * SIDE));
+  SHARE (bin, BINS)
+    shrink_blocks(tile, &r, bin, means, window, doubled_floor * doubled_floor * p.channels,
+                  step / (2 * SIDE * SIDE));
   SYNC();
   for (uint c = 0; c < p.channels; c++) {
     columns_inverse(tile, &r, c, window);
@@ -179,15 +190,16 @@ KERNEL gradient(global const float *image, global float *velocity, picture p, gl
   }
 }
 
-// Moves the missing pixels in the listed stretches (first pixel, count), and leaves the velocity with
-// its momentum for the next iteration. `at_rest` only clears it.
-KERNEL advance(global float *image, global float *velocity, global const uchar *missing, picture p, global const ulong2 *stretches, float momentum, uint at_rest) {
+// Moves the missing pixels in the listed stretches (first pixel, count), and leaves the velocity
+// with its momentum for the next iteration. `at_rest` only clears it.
+KERNEL advance(global float *image, global float *velocity, global const uchar *missing, picture p,
+               global const ulong2 *stretches, float momentum, uint at_rest) {
   const ulong2 stretch = stretches[get_group_id(0)];
   const uint count = stretch.y;
   missing += stretch.x;
   for (uint c = 0; c < p.channels; c++) {
     const ulong start = (ulong)c * p.width * p.height + stretch.x;
-    SHARE(i, count) {
+    SHARE (i, count) {
       const float speed = velocity[start + i], kept = missing[i] && !at_rest ? speed : 0;
       image[start + i] += kept;
       velocity[start + i] = momentum * kept;

@@ -3,53 +3,77 @@
 
 INLINE float pixel_value(global const void *image, picture p, ulong pixel, int channel) {
   const ulong at = pixel * p.channels;
-  if (channel != CHANNEL_GREY || p.channels < 3) return read_sample(image, at + max(channel, 0), p.type);
-  return 0.299f * read_sample(image, at, p.type) + 0.587f * read_sample(image, at + 1, p.type) + 0.114f * read_sample(image, at + 2, p.type);
+  if (channel != CHANNEL_GREY || p.channels < 3)
+    return read_sample(image, at + max(channel, 0), p.type);
+  return 0.299f * read_sample(image, at, p.type) + 0.587f * read_sample(image, at + 1, p.type) +
+         0.114f * read_sample(image, at + 2, p.type);
 }
 
-KERNEL extract(SPAN(const uchar, image), SPAN(float, plane), picture p, int channel, uint shrink, uint width, uint height) {
+KERNEL extract(SPAN(const uchar, image), SPAN(float, plane), picture p, int channel, uint shrink,
+               uint width, uint height) {
   OPEN(image);
   OPEN(plane);
   const float divisor = white_level(p.type) * shrink * shrink;
-  EACH_IN_ROWS(x, width, 1, y, height) {
+  EACH_IN_ROWS (x, width, 1, y, height) {
     float sum = 0;
     for (uint i = 0; i < shrink; i++)
       for (uint j = 0; j < shrink; j++)
-        sum += pixel_value(image, p, min(y * shrink + i, p.height - 1UL) * p.width + min(x * shrink + j, p.width - 1UL), channel);
+        sum += pixel_value(
+            image, p,
+            min(y * shrink + i, p.height - 1UL) * p.width + min(x * shrink + j, p.width - 1UL),
+            channel);
     plane[y * width + x] = sum / divisor;
   }
 }
 
-KERNEL insert(SPAN(const float, plane), SPAN(uchar, image), picture p, uint channel, uint pitch, float gain, float bias) {
+KERNEL insert(SPAN(const float, plane), SPAN(uchar, image), picture p, uint channel, uint pitch,
+              float gain, float bias) {
   OPEN(plane);
   OPEN(image);
   const float white = white_level(p.type);
-  EACH_IN_ROWS(x, p.width, 1, y, p.height)
-    write_sample(image, (y * p.width + x) * p.channels + channel, p.type, (plane[y * pitch + x] * gain + bias) * white);
+  EACH_IN_ROWS (x, p.width, 1, y, p.height)
+    write_sample(image, (y * p.width + x) * p.channels + channel, p.type,
+                 (plane[y * pitch + x] * gain + bias) * white);
 }
 
-KERNEL combine(SPAN(const float, a), SPAN(const float, b), SPAN(float, result), ulong count, uint operation, float p, float q) {
+KERNEL combine(SPAN(const float, a), SPAN(const float, b), SPAN(float, result), ulong count,
+               uint operation, float p, float q) {
   OPEN(a);
   OPEN(b);
   OPEN(result);
   switch (operation) {
-    case PLANE_LINEAR: EACH(i, count) result[i] = p * a[i] + q * b[i]; break;
-    case PLANE_PRODUCT: EACH(i, count) result[i] = a[i] * b[i]; break;
-    case PLANE_RECIPROCAL: EACH(i, count) result[i] = 1 / (a[i] + p); break;
-    case PLANE_LIMIT: EACH(i, count) result[i] = clamp(a[i] - b[i], -p, p); break;
-    case PLANE_TONE: EACH(i, count) result[i] = sqrt(max(0.0f, 1 - fabs(q * clamp(a[i], 0.0f, 1.0f) - p))); break;
-    default: EACH(i, count) result[i] = p * a[i] / sqrt(1 + p * a[i] * p * a[i] / (q * q * fabs(b[i]) + 1e-12f));
+    case PLANE_LINEAR:
+      EACH (i, count) result[i] = p * a[i] + q * b[i];
+      break;
+    case PLANE_PRODUCT:
+      EACH (i, count) result[i] = a[i] * b[i];
+      break;
+    case PLANE_RECIPROCAL:
+      EACH (i, count) result[i] = 1 / (a[i] + p);
+      break;
+    case PLANE_LIMIT:
+      EACH (i, count) result[i] = clamp(a[i] - b[i], -p, p);
+      break;
+    case PLANE_TONE:
+      EACH (i, count) result[i] = sqrt(max(0.0f, 1 - fabs(q * clamp(a[i], 0.0f, 1.0f) - p)));
+      break;
+    default:
+      EACH (i, count)
+        result[i] = p * a[i] / sqrt(1 + p * a[i] * p * a[i] / (q * q * fabs(b[i]) + 1e-12f));
   }
 }
 
-KERNEL window(SPAN(const float, plane), global float *padded, global const float *across, global const float *down, float mean, picture from, uint pitch, uint width, uint height) {
+KERNEL window(SPAN(const float, plane), global float *padded, global const float *across,
+              global const float *down, float mean, picture from, uint pitch, uint width,
+              uint height) {
   OPEN(plane);
-  EACH_IN_ROWS(x, width, 1, y, height)
-    padded[y * width + x] = x < from.width && y < from.height ? (plane[y * pitch + x] - mean) * across[x] * down[y] : 0;
+  EACH_IN_ROWS (x, width, 1, y, height)
+    padded[y * width + x] =
+        x < from.width && y < from.height ? (plane[y * pitch + x] - mean) * across[x] * down[y] : 0;
 }
 
 KERNEL power(global const float2 *bins, global float *plane, ulong count) {
-  EACH(i, count) plane[i] = bins[i].x * bins[i].x + bins[i].y * bins[i].y;
+  EACH (i, count) plane[i] = bins[i].x * bins[i].x + bins[i].y * bins[i].y;
 }
 
 // A group for each row, which sums in pieces of LANES × THREADS.
@@ -62,7 +86,8 @@ INLINE float group_sum(vec part, local float *parts) {
   return sum;
 }
 
-KERNEL project(SPAN(const float, plane), global const float *weights, global const float *vectors, global float *sums, uint width, uint height, uint count, uint weighted) {
+KERNEL project(SPAN(const float, plane), global const float *weights, global const float *vectors,
+               global float *sums, uint width, uint height, uint count, uint weighted) {
   OPEN(plane);
   local float parts[THREADS * LANES];
   const ulong y = get_group_id(0);
@@ -71,21 +96,26 @@ KERNEL project(SPAN(const float, plane), global const float *weights, global con
   for (uint k = 0; k < count; k++, vectors += width) {
     vec part = 0;
     float rest = 0;
-    SHARE(v, width / LANES) part += LOAD(plane + v * LANES) * LOAD(vectors + v * LANES) * (weighted ? LOAD(weights + v * LANES) : (vec)1);
-    for (uint x = width / LANES * LANES; x < width; x++) rest += plane[x] * vectors[x] * (weighted ? weights[x] : 1);
+    SHARE (v, width / LANES)
+      part += LOAD(plane + v * LANES) * LOAD(vectors + v * LANES) *
+              (weighted ? LOAD(weights + v * LANES) : (vec)1);
+    for (uint x = width / LANES * LANES; x < width; x++)
+      rest += plane[x] * vectors[x] * (weighted ? weights[x] : 1);
     const float sum = group_sum(part, parts) + rest;
     if (!THREAD) sums[k * height + y] = sum;
   }
 }
 
 // `factors` holds, for each term, `width` values across and then `height` down.
-KERNEL add_outer_products(global float *plane, global const float *factors, uint width, uint height, uint count) {
-  EACH_IN_ROWS(x, width, LANES, y, height) {
+KERNEL add_outer_products(global float *plane, global const float *factors, uint width, uint height,
+                          uint count) {
+  EACH_IN_ROWS (x, width, LANES, y, height) {
     global float *at = plane + y * width + x;
     global const float *term = factors;
     if (x + LANES <= width) {
       vec sum = LOAD(at);
-      for (uint k = 0; k < count; k++, term += width + height) sum += LOAD(term + x) * term[width + y];
+      for (uint k = 0; k < count; k++, term += width + height)
+        sum += LOAD(term + x) * term[width + y];
       STORE(sum, at);
     } else {
       for (uint k = 0; k < count; k++, term += width + height)
@@ -94,29 +124,35 @@ KERNEL add_outer_products(global float *plane, global const float *factors, uint
   }
 }
 
-KERNEL row_errors(SPAN(const uchar, first), SPAN(const uchar, second), global float *sums, picture p, uint second_type) {
+KERNEL row_errors(SPAN(const uchar, first), SPAN(const uchar, second), global float *sums,
+                  picture p, uint second_type) {
   OPEN(first);
   OPEN(second);
   local float parts[THREADS * LANES];
   const uint samples = p.width * p.channels;
   const ulong start = get_group_id(0) * (ulong)samples;
   float part = 0;
-  SHARE(i, samples) {
-    const float difference = read_sample(first, start + i, p.type) / white_level(p.type) - read_sample(second, start + i, second_type) / white_level(second_type);
+  SHARE (i, samples) {
+    const float difference = read_sample(first, start + i, p.type) / white_level(p.type) -
+                             read_sample(second, start + i, second_type) / white_level(second_type);
     part += difference * difference;
   }
   const float sum = group_sum(part, parts) / LANES;
   if (!THREAD) sums[get_group_id(0)] = sum;
 }
 
-KERNEL drop_small(global float *values, global const float *powers, ulong count, uint parts, float least_power) {
-  EACH(i, count * parts) if (powers[i / parts] < least_power) values[i] = 0;
+KERNEL drop_small(global float *values, global const float *powers, ulong count, uint parts,
+                  float least_power) {
+  EACH (i, count * parts)
+    if (powers[i / parts] < least_power) values[i] = 0;
 }
 
-KERNEL unfold(global const float *powers, global float *plane, uint width, uint height, uint for_show) {
+KERNEL unfold(global const float *powers, global float *plane, uint width, uint height,
+              uint for_show) {
   const int centre_x = for_show ? width / 2 : 0, centre_y = for_show ? height / 2 : 0;
-  EACH_IN_ROWS(x, width, 1, y, height) {
-    const int kx = signed_bin((int)x - centre_x, width), ky = kx < 0 ? centre_y - (int)y : (int)y - centre_y;
+  EACH_IN_ROWS (x, width, 1, y, height) {
+    const int kx = signed_bin((int)x - centre_x, width),
+              ky = kx < 0 ? centre_y - (int)y : (int)y - centre_y;
     const float value = powers[(ulong)(ky < 0 ? ky + height : ky) * (width / 2 + 1) + abs(kx)];
     plane[y * width + x] = for_show ? log(1 + sqrt(value)) : value;
   }

@@ -30,7 +30,7 @@ INLINE element residue_of(wvec word, global const poly_field *given, field f) {
 // factor of 2 of each other, so one's digit is in range for another.
 INLINE void to_digits(wvec *digits, global const poly_finish *job,
                       global const poly_field *fields) {
-  EACH_PRIME(i) {
+  EACH_PRIME (i) {
     const field f = open_field(fields + i);
     UNROLL for (uint j = 0; j < i; j++) digits[i] = canonical_product(
         minus(residue_of(digits[i], fields + i, f), residue_of(digits[j], fields + i, f), f),
@@ -44,9 +44,9 @@ INLINE wvec combine(const wvec *digits, global const poly_finish *job,
   const poly_modulus q = job->modulus;
   wide sum = {0, 0};
   if (q.divisor) {
-    EACH_PRIME(i) sum = add_product(sum, digits[i], fields[i].weight);
+    EACH_PRIME (i) sum = add_product(sum, digits[i], fields[i].weight);
   } else {
-    EACH_PRIME(i) sum.low += digits[i] * fields[i].weight;
+    EACH_PRIME (i) sum.low += digits[i] * fields[i].weight;
   }
   return subtract_modulo(modulo(sum, q), job->offset, q.value);
 }
@@ -56,7 +56,7 @@ INLINE wvec combine(const wvec *digits, global const poly_finish *job,
 INLINE void check_fit(wvec word, const wvec *residues, global const poly_finish *job,
                       global const poly_field *fields, uint number, global uint *faults) {
   wvec differs = 0;
-  EACH_PRIME(i) {
+  EACH_PRIME (i) {
     const field f = open_field(fields + i);
     differs |= residues[i] ^ canonical_product(element_of(lift(word, false, true, fields + i, f)),
                                                constant_of(fields[i].one), f);
@@ -94,7 +94,7 @@ KERNEL finish(global const ulong *residues, SPAN(uchar, output), global const po
 #if FIELD != FIELD_COMPLEX
     if (job->mode != FINISH_FOLDED) {
       wvec known[MOST_PRIMES] = {result}, digits[MOST_PRIMES] = {0};
-      EACH_PRIME(i) {
+      EACH_PRIME (i) {
         const ulong prime = fields[i].prime;
         if (i)
           known[i] = gather_residue(residues + i * job->residues.prime_step, job, item, k, prime);

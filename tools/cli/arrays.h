@@ -26,7 +26,8 @@ typedef struct {
 bool read_transform_input(const task *t, char kind, npy_array *array, transform_layout *layout);
 
 /* Computes the data of `result`, whose kind and shape are given, and writes it. */
-bool write_transform(task *t, const computation *work, const transform_layout *layout, npy_array result);
+bool write_transform(task *t, const computation *work, const transform_layout *layout,
+                     npy_array result);
 
 /* For write_output(). */
 bool write_array(FILE *file, void *array);

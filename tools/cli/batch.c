@@ -21,11 +21,12 @@ static struct {
 static _Thread_local size_t reserved;
 
 /* A task that holds some never waits for more, so tasks cannot wait for each other. */
-void reserve_memory(size_t bytes) {
+void reserve_memory(size_t size) {
   pthread_mutex_lock(&memory.lock);
-  while (!reserved && memory.taken && memory.taken + bytes > memory.budget) pthread_cond_wait(&memory.freed, &memory.lock);
-  memory.taken += bytes;
-  reserved += bytes;
+  while (!reserved && memory.taken && memory.taken + size > memory.budget)
+    pthread_cond_wait(&memory.freed, &memory.lock);
+  memory.taken += size;
+  reserved += size;
   pthread_mutex_unlock(&memory.lock);
 }
 
@@ -68,19 +69,27 @@ static void do_task(const batch *b, const route *r) {
   char *json = NULL, *text = NULL;
   size_t sizes[2];
   const double began = seconds_now();
-  task t = {r->input, b->second, r->output, r->input, -1, open_memstream(&json, &sizes[0]), open_memstream(&text, &sizes[1])};
+  task t = {r->input,
+            b->second,
+            r->output,
+            r->input,
+            -1,
+            open_memstream(&json, &sizes[0]),
+            open_memstream(&text, &sizes[1])};
   const outcome result = attempt(b->command, r, &t);
   release_memory();
   if (t.json) fclose(t.json);
   if (t.text) fclose(t.text);
-  if (result != FAILED || !interrupted()) report_task(&t, result, seconds_now() - began, json ? json : "", text ? text : "");
+  if (result != FAILED || !interrupted())
+    report_task(&t, result, seconds_now() - began, json ? json : "", text ? text : "");
   free(json);
   free(text);
 }
 
 static void *work(void *shared) {
   batch *b = shared;
-  for (size_t i; !interrupted() && (i = b->next++) < b->share;) do_task(b, &b->list.routes[settings.shard + i * settings.shards]);
+  for (size_t i; !interrupted() && (i = b->next++) < b->share;)
+    do_task(b, &b->list.routes[settings.shard + i * settings.shards]);
   return NULL;
 }
 
@@ -93,11 +102,14 @@ static size_t usable_cores(void) {
 }
 
 static void work_together(batch *b) {
-  const size_t jobs = settings.jobs ? settings.jobs : usable_cores() + 1, bytes_each = (size_t)80 << 20;
+  const size_t jobs = settings.jobs ? settings.jobs : usable_cores() + 1,
+               bytes_each = (size_t)80 << 20;
   pthread_t *helpers = allocate(jobs, sizeof *helpers);
   size_t started = 0;
   memory.budget = jobs * bytes_each;
-  while (helpers && started + 1 < jobs && started + 1 < b->share && !pthread_create(&helpers[started], NULL, work, b)) started++;
+  while (helpers && started + 1 < jobs && started + 1 < b->share &&
+         !pthread_create(&helpers[started], NULL, work, b))
+    started++;
   work(b);
   while (started) pthread_join(helpers[--started], NULL);
   free(helpers);
@@ -109,7 +121,8 @@ static int run_routes(batch *b) {
   if (c->load && !c->load()) return complain(EXIT_INPUT_FAILED);
   const int opened = computes ? engine_open() : EXIT_DONE;
   if (opened != EXIT_DONE) return opened;
-  if (b->list.count > settings.shard) b->share = (b->list.count - settings.shard - 1) / settings.shards + 1;
+  if (b->list.count > settings.shard)
+    b->share = (b->list.count - settings.shard - 1) / settings.shards + 1;
   report_begin(b->share, computes ? engine_device()->name : "none");
   work_together(b);
   const size_t failed = report_end();

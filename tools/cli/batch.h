@@ -7,4 +7,4 @@ int run_batch(const command *c, char **words, size_t count);
 
 /* Waits until the files in work leave room for this much more. It is given back when the calling
  * thread's task ends. */
-void reserve_memory(size_t bytes);
+void reserve_memory(size_t size);

@@ -30,7 +30,8 @@ int engine_open(void) {
   }
   if (status == TW_OK) status = tw_context_create(&plain, &reference);
   if (status == TW_OK) status = tw_context_describe(device, &info);
-  return succeeded(status) ? EXIT_DONE : complain(status == TW_ERROR_ARGUMENT ? EXIT_USAGE : EXIT_NO_DEVICE);
+  return succeeded(status) ? EXIT_DONE
+                           : complain(status == TW_ERROR_ARGUMENT ? EXIT_USAGE : EXIT_NO_DEVICE);
 }
 
 static void forget(kept_plan *entry) {
@@ -49,7 +50,8 @@ const tw_device_info *engine_device(void) { return &info; }
 tw_context *engine_context(bool wants_reference) { return wants_reference ? reference : device; }
 
 static bool matches(const kept_plan *entry, const computation *work) {
-  return entry->made_by == work->plan && entry->description.size == work->description_bytes && !memcmp(entry->description.data, work->description, work->description_bytes);
+  return entry->made_by == work->plan && entry->description.size == work->description_bytes &&
+         !memcmp(entry->description.data, work->description, work->description_bytes);
 }
 
 static tw_plan *find_plan(const computation *work) {
@@ -63,8 +65,11 @@ static tw_plan *find_plan(const computation *work) {
     /* A large plan's scratch memory is too much to keep on the chance of another use. */
     for (size_t i = 1; i < COUNT(kept); i++)
       if (tw_plan_bytes(kept[i].plan, TW_FIRST) > large) forget(&kept[i]);
-    entry = (kept_plan){.made_by = work->plan, .description = {duplicate(work->description, work->description_bytes), work->description_bytes}};
-    if (!entry.description.data || !succeeded(work->plan(device, work->description, &entry.plan))) forget(&entry);
+    entry = (kept_plan){.made_by = work->plan,
+                        .description = {duplicate(work->description, work->description_bytes),
+                                        work->description_bytes}};
+    if (!entry.description.data || !succeeded(work->plan(device, work->description, &entry.plan)))
+      forget(&entry);
   }
   kept[0] = entry;
   return entry.plan;
@@ -95,14 +100,19 @@ void *compute(const computation *work, size_t *size) {
 
 void *compute_reference(const computation *work) {
   tw_plan *plan;
-  void *output = succeeded(work->plan(reference, work->description, &plan)) ? run_plan(plan, work, false) : NULL;
+  void *output = succeeded(work->plan(reference, work->description, &plan))
+                     ? run_plan(plan, work, false)
+                     : NULL;
   tw_plan_destroy(plan);
   return output;
 }
 
 bool judge(task *t, double error, double tolerance) {
   t->check_error = isnan(error) ? INFINITY : fmax(t->check_error, error);
-  return error <= tolerance || fail("the check failed: the result differs from the reference by %.1e, and %.0e is allowed", error, tolerance);
+  return error <= tolerance ||
+         fail(
+             "the check failed: the result differs from the reference by %.1e, and %.0e is allowed",
+             error, tolerance);
 }
 
 static long double number_at(const void *values, size_t i, number_type type) {
@@ -110,9 +120,12 @@ static long double number_at(const void *values, size_t i, number_type type) {
 }
 
 double difference(const void *got, const void *wanted, size_t size, number_type type) {
-  const size_t count = size / (type == EXACT ? 1 : type == DOUBLES ? sizeof(double) : sizeof(float));
+  const size_t count = size / (type == EXACT     ? 1
+                               : type == DOUBLES ? sizeof(double)
+                                                 : sizeof(float));
   long double error = 0, norm = 0;
-  for (size_t i = 0; i < count && type == EXACT; i++) error += ((const uint8_t *)got)[i] != ((const uint8_t *)wanted)[i];
+  for (size_t i = 0; i < count && type == EXACT; i++)
+    error += ((const uint8_t *)got)[i] != ((const uint8_t *)wanted)[i];
   for (size_t i = 0; i < count && type != EXACT; i++) {
     const long double right = number_at(wanted, i, type), off = number_at(got, i, type) - right;
     error += off * off;

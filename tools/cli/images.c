@@ -18,22 +18,30 @@ static tw_status plan_request(tw_context *context, const void *description, tw_p
 }
 
 tw_image describe_page(const page *p, tw_sample output) {
-  return TW_IMAGE(.width = p->width, .height = p->height, .channels = p->channels, .sample = p->sample, .output_sample = output, .has_alpha = p->has_alpha);
+  return TW_IMAGE(.width = p->width, .height = p->height, .channels = p->channels,
+                  .sample = p->sample, .output_sample = output, .has_alpha = p->has_alpha);
 }
 
 /* The reference computes in floats what will be stored as integers, so the two types may differ. */
-static image_request make_request(const image_step *step, const page *p, tw_sample stored, tw_sample computed) {
-  return (image_request){step->plan, {describe_page(p, computed), step->is_signed && stored != TW_SAMPLE_FLOAT ? 0.5 : 0}};
+static image_request make_request(const image_step *step, const page *p, tw_sample stored,
+                                  tw_sample computed) {
+  return (image_request){
+      step->plan,
+      {describe_page(p, computed), step->is_signed && stored != TW_SAMPLE_FLOAT ? 0.5 : 0}};
 }
 
-bool read_image(const char *path, raster *image) { return raster_read(path, &(read_limits){.most_pixels = settings.most_pixels}, image); }
+bool read_image(const char *path, raster *image) {
+  return raster_read(path, &(read_limits){.most_pixels = settings.most_pixels}, image);
+}
 
 bool require_finite(const page *p, const uint8_t *mask) {
   const float *values = p->pixels;
   for (size_t i = 0, count = p->sample == TW_SAMPLE_FLOAT ? page_samples(p) : 0; i < count; i++) {
     if (isfinite(values[i])) continue;
     const size_t pixel = i / p->channels;
-    if (!mask || !mask[pixel]) return fail("it holds %s at row %zu, column %zu", isnan(values[i]) ? "a NaN" : "an infinity", pixel / p->width, pixel % p->width);
+    if (!mask || !mask[pixel])
+      return fail("it holds %s at row %zu, column %zu", isnan(values[i]) ? "a NaN" : "an infinity",
+                  pixel / p->width, pixel % p->width);
   }
   return true;
 }
@@ -54,7 +62,8 @@ static double page_difference(const page *got, const page *wanted, const page *i
   return error == 0 ? 0 : sqrt(error / fmax(norm, 1e-4 * input_norm));
 }
 
-bool check_page(task *t, const computation *work, const page *input, const page *result, tw_sample computed, double tolerance) {
+bool check_page(task *t, const computation *work, const page *input, const page *result,
+                tw_sample computed, double tolerance) {
   page wanted = *result;
   wanted.sample = computed;
   wanted.pixels = compute_reference(work);
@@ -72,13 +81,15 @@ static bool check_step(task *t, const image_step *step, const page *input, const
 
 bool apply_step(task *t, const image_step *step, page *p, tw_sample output) {
   const image_request request = make_request(step, p, output, output);
-  const computation work = {plan_request, &request, sizeof request, p->pixels, step->mask, step->inspect, step->findings};
+  const computation work = {plan_request, &request,      sizeof request, p->pixels,
+                            step->mask,   step->inspect, step->findings};
   page result = *p;
   result.sample = output;
   result.channels = step->makes_grey ? 1 : p->channels;
   result.has_alpha &= !step->makes_grey;
   result.pixels = require_finite(p, step->mask) ? compute(&work, NULL) : NULL;
-  const bool ok = result.pixels && (!settings.check || check_step(t, step, p, &result)) && (require_finite(&result, NULL) || fail("the result overflows single precision"));
+  const bool ok = result.pixels && (!settings.check || check_step(t, step, p, &result)) &&
+                  (require_finite(&result, NULL) || fail("the result overflows single precision"));
   free(p->pixels);
   *p = result;
   return ok;
@@ -96,15 +107,18 @@ static bool write_image(FILE *file, void *content) {
 
 static bool choose_format(const task *t, image_output *output) {
   output->format = format_for_extension(output_extension(t));
-  if (!output->format && is_sound_extension(output_extension(t))) return fail("an image cannot be written as sound");
-  if (!output->format) output->format = output->image.format->encode ? output->image.format : &png_format;
+  if (!output->format && is_sound_extension(output_extension(t)))
+    return fail("an image cannot be written as sound");
+  if (!output->format)
+    output->format = output->image.format->encode ? output->image.format : &png_format;
   return true;
 }
 
 bool edit_pages(task *t, page_editor edit, void *state) {
   image_output output;
   raster *image = &output.image;
-  bool ok = raster_read(t->input, &(read_limits){settings.most_pixels, reserve_memory}, image) && choose_format(t, &output);
+  bool ok = raster_read(t->input, &(read_limits){settings.most_pixels, reserve_memory}, image) &&
+            choose_format(t, &output);
   for (size_t i = 0; ok && edit && i < image->page_count; i++) {
     page *p = &image->pages[i];
     if (i && t->output && !(output.format->holds & HOLDS_PAGES)) break;
@@ -118,7 +132,9 @@ bool edit_pages(task *t, page_editor edit, void *state) {
   return ok;
 }
 
-static bool apply_to_page(task *t, page *p, tw_sample output, void *step) { return apply_step(t, step, p, output); }
+static bool apply_to_page(task *t, page *p, tw_sample output, void *step) {
+  return apply_step(t, step, p, output);
+}
 
 bool filter_pages(task *t, image_step step) { return edit_pages(t, apply_to_page, &step); }
 

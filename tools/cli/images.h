@@ -9,14 +9,15 @@ typedef struct {
   double offset; /* what a signed result needs added for its output type */
 } page_request;
 
-typedef tw_status (*image_planner)(tw_context *context, const page_request *request, tw_plan **plan);
+typedef tw_status (*image_planner)(tw_context *context, const page_request *request,
+                                   tw_plan **plan);
 
 typedef struct {
   image_planner plan;
-  double tolerance;      /* for --check */
-  bool is_signed;        /* integers then hold the result around mid-grey */
-  bool makes_grey;       /* the output has one channel */
-  bool heeds_rounding;   /* an integer output is more than the float one, rounded */
+  double tolerance;    /* for --check */
+  bool is_signed;      /* integers then hold the result around mid-grey */
+  bool makes_grey;     /* the output has one channel */
+  bool heeds_rounding; /* an integer output is more than the float one, rounded */
   const uint8_t *mask;
   void (*inspect)(const tw_plan *plan, void *findings);
   void *findings;
@@ -32,7 +33,8 @@ bool read_image(const char *path, raster *image);
 bool require_finite(const page *p, const uint8_t *mask);
 
 /* Judges a result against the reference's, which `work` gives in samples of type `computed`. */
-bool check_page(task *t, const computation *work, const page *input, const page *result, tw_sample computed, double tolerance);
+bool check_page(task *t, const computation *work, const page *input, const page *result,
+                tw_sample computed, double tolerance);
 
 /* Replaces the page with the step's result, in samples of the given type. */
 bool apply_step(task *t, const image_step *step, page *p, tw_sample output);

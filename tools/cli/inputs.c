@@ -13,7 +13,8 @@
 
 /* These look like TIFFs, but what a TIFF reader finds in them is a thumbnail. */
 static bool is_camera_raw(const char *extension) {
-  static const char *const raw[] = {"3fr", "arw", "cr2", "dng", "erf", "iiq", "nef", "nrw", "pef", "sr2", "srw"};
+  static const char *const raw[] = {"3fr", "arw", "cr2", "dng", "erf", "iiq",
+                                    "nef", "nrw", "pef", "sr2", "srw"};
   for (size_t i = 0; i < COUNT(raw); i++)
     if (!strcasecmp(extension, raw[i])) return true;
   return false;
@@ -22,11 +23,14 @@ static bool is_camera_raw(const char *extension) {
 static bool is_input(const command *c, const char *path) {
   const char *extension = extension_of(path);
   if (c->traits & READS_SOUND && is_sound_extension(extension)) return true;
-  if (c->traits & READS_IMAGES ? format_for_extension(extension) != NULL : !strcasecmp(extension, "npy")) return true;
+  if (c->traits & READS_IMAGES ? format_for_extension(extension) != NULL
+                               : !strcasecmp(extension, "npy"))
+    return true;
   uint8_t room[32];
   const bytes start = peek_file(path, room, sizeof room);
   if (c->traits & READS_SOUND && is_sound(start)) return true;
-  return c->traits & READS_IMAGES ? format_for_content(start) && !is_camera_raw(extension) : is_npy(start);
+  return c->traits & READS_IMAGES ? format_for_content(start) && !is_camera_raw(extension)
+                                  : is_npy(start);
 }
 
 static bool can_write(const command *c, const char *extension) {
@@ -37,7 +41,8 @@ static bool can_write(const command *c, const char *extension) {
 }
 
 static char *join(const char *folder, const char *name) {
-  return format_text("%s%s%s", folder, *folder && folder[strlen(folder) - 1] != '/' ? "/" : "", name);
+  return format_text("%s%s%s", folder, *folder && folder[strlen(folder) - 1] != '/' ? "/" : "",
+                     name);
 }
 
 /* Where an input goes in the output folder. Formats that are only read become PNG. */
@@ -47,14 +52,16 @@ static char *mirrored(const char *relative) {
   const char *extension = settings.format ? settings.format : own && !own->encode ? "png" : NULL;
   char *path = join(settings.output, relative);
   if (!path || !extension) return path;
-  char *renamed = format_text("%.*s.%s", (int)(strlen(path) - (*old ? strlen(old) + 1 : 0)), path, extension);
+  char *renamed =
+      format_text("%.*s.%s", (int)(strlen(path) - (*old ? strlen(old) + 1 : 0)), path, extension);
   free(path);
   return renamed;
 }
 
 static bool add_route(route_list *list, const char *input, char *output, int error) {
   char *copy = format_text("%s", input);
-  if (copy && (output || !settings.output) && grow(&list->routes, list->count, sizeof *list->routes)) {
+  if (copy && (output || !settings.output) &&
+      grow(&list->routes, list->count, sizeof *list->routes)) {
     list->routes[list->count++] = (route){copy, output, error};
     return true;
   }
@@ -67,9 +74,13 @@ static bool add_mirrored(route_list *list, const char *input, const char *relati
   return add_route(list, input, settings.output ? mirrored(relative) : NULL, error);
 }
 
-static bool is_folder(const char *path, struct stat *about) { return !stat(path, about) && S_ISDIR(about->st_mode); }
+static bool is_folder(const char *path, struct stat *about) {
+  return !stat(path, about) && S_ISDIR(about->st_mode);
+}
 
-static bool is_same_file(const struct stat *a, const struct stat *b) { return a->st_dev == b->st_dev && a->st_ino == b->st_ino; }
+static bool is_same_file(const struct stat *a, const struct stat *b) {
+  return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
 
 typedef struct folder {
   const struct folder *parent;
@@ -82,22 +93,26 @@ static bool is_loop_or_output(const folder *inner) {
   struct stat output;
   for (const folder *outer = inner->parent; outer; outer = outer->parent)
     if (is_same_file(&outer->about, &inner->about)) return true;
-  return settings.output && is_folder(settings.output, &output) && is_same_file(&output, &inner->about);
+  return settings.output && is_folder(settings.output, &output) &&
+         is_same_file(&output, &inner->about);
 }
 
 /* "._" marks what macOS stores beside a file on a foreign disk. */
 static int is_listed(const struct dirent *entry) {
   const char *name = entry->d_name;
-  return strcmp(name, ".") != 0 && strcmp(name, "..") != 0 && strncmp(name, "._", 2) != 0 && !is_draft_name(name);
+  return strcmp(name, ".") != 0 && strcmp(name, "..") != 0 && strncmp(name, "._", 2) != 0 &&
+         !is_draft_name(name);
 }
 
-static bool walk(const command *c, const folder *outer, route_list *list) {  // NOLINT(misc-no-recursion)
+static bool walk(const command *c, const folder *outer,
+                 route_list *list) {  // NOLINT(misc-no-recursion)
   struct dirent **entries;
   const int count = scandir(outer->path, &entries, is_listed, alphasort);
   if (count < 0) return add_mirrored(list, outer->path, outer->relative, errno);
   bool ok = true;
   for (int i = 0; i < count; i++) {
-    char *path = join(outer->path, entries[i]->d_name), *relative = join(outer->relative, entries[i]->d_name);
+    char *path = join(outer->path, entries[i]->d_name),
+         *relative = join(outer->relative, entries[i]->d_name);
     folder inner = {.parent = outer, .path = path, .relative = relative};
     ok = ok && path && relative;
     if (ok && is_folder(path, &inner.about))
@@ -123,13 +138,16 @@ static bool add_word(const command *c, char *word, bool alone, route_list *list)
   return walk(c, &top, list);
 }
 
-static int by_output(const void *a, const void *b) { return strcmp(((const route *)a)->output, ((const route *)b)->output); }
+static int by_output(const void *a, const void *b) {
+  return strcmp(((const route *)a)->output, ((const route *)b)->output);
+}
 
 static bool require_distinct_outputs(route_list *list) {
   if (list->count) qsort(list->routes, list->count, sizeof *list->routes, by_output);
   for (size_t i = 1; i < list->count; i++) {
     const route *r = &list->routes[i];
-    if (!by_output(r - 1, r)) return fail("%s and %s would both be written to %s", r[-1].input, r->input, r->output);
+    if (!by_output(r - 1, r))
+      return fail("%s and %s would both be written to %s", r[-1].input, r->input, r->output);
   }
   return true;
 }
@@ -143,13 +161,17 @@ bool list_routes(const command *c, char **words, size_t count, route_list *list)
   const char *output = settings.output;
   struct stat about;
   *list = (route_list){0};
-  if (settings.format && !can_write(c, settings.format)) return fail("%s cannot write --format %s", c->name, settings.format);
-  if (c->traits & READS_PAIR) return add_route(list, words[0], output ? format_text("%s", output) : NULL, 0);
+  if (settings.format && !can_write(c, settings.format))
+    return fail("%s cannot write --format %s", c->name, settings.format);
+  if (c->traits & READS_PAIR)
+    return add_route(list, words[0], output ? format_text("%s", output) : NULL, 0);
   if (output && count == 1 && names_a_file(words[0], output)) {
-    if (!settings.format && !can_write(c, extension_of(output))) return fail("%s cannot write the format of %s", c->name, output);
+    if (!settings.format && !can_write(c, extension_of(output)))
+      return fail("%s cannot write the format of %s", c->name, output);
     return add_route(list, words[0], format_text("%s", output), 0);
   }
-  if (output && !stat(output, &about) && !S_ISDIR(about.st_mode)) return fail("the output must be a folder, and %s is not", output);
+  if (output && !stat(output, &about) && !S_ISDIR(about.st_mode))
+    return fail("the output must be a folder, and %s is not", output);
   for (size_t i = 0; i < count; i++)
     if (!add_word(c, words[i], count == 1, list)) return false;
   return !output || require_distinct_outputs(list);

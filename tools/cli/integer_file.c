@@ -13,7 +13,8 @@ static const uint64_t decimal_limb = UINT64_C(10000000000000000);
 
 static uint64_t split_limb(wide *carry, tw_radix radix) {
   const wide rest = radix == TW_DECIMAL ? *carry / decimal_limb : *carry >> 64;
-  const uint64_t limb = (uint64_t)*carry - (radix == TW_DECIMAL ? (uint64_t)rest * decimal_limb : 0);
+  const uint64_t limb =
+      (uint64_t)*carry - (radix == TW_DECIMAL ? (uint64_t)rest * decimal_limb : 0);
   *carry = rest;
   return limb;
 }
@@ -56,7 +57,9 @@ static bool merge_pieces(tw_integer *pieces, size_t *count, tw_radix radix) {
   for (size_t i = 0; i < made && ok; i++) {
     highs[i] = pieces[i < pairs ? 2 * i + 1 : *count];
     powers[i] = pieces[*count];
-    ok = (products[i].limbs = allocate(highs[i].count + powers[i].count + 1, sizeof(uint64_t)));
+    const size_t room = highs[i].count + powers[i].count + 1;
+    products[i] = (tw_integer){allocate(room, sizeof(uint64_t)), room, 0};
+    ok = products[i].limbs;
   }
   ok = ok && succeeded(tw_bigmul(engine_context(false), radix, made, highs, powers, products));
   for (size_t i = 0; i < pairs && ok; i++) multiply_add(&products[i], 1, pieces[2 * i], radix);
@@ -71,7 +74,8 @@ static bool merge_pieces(tw_integer *pieces, size_t *count, tw_radix radix) {
   return ok;
 }
 
-/* From limbs that count in `base`: short runs by Horner's rule, which are then merged by products. */
+/* From limbs that count in `base`: short runs by Horner's rule, which are then merged by products.
+ */
 static bool change_radix(tw_integer *x, uint64_t base, tw_radix radix) {
   size_t count = x->count / SHORT_LIMBS + 1;
   tw_integer *pieces = allocate_zeros(count + 1, sizeof *pieces);
@@ -98,8 +102,10 @@ static bool read_integer(const char *word, tw_radix radix, tw_integer *x) {
   text_integer text;
   if (!text_as_integer(word, &text)) return fail("%.40s is not an integer", word);
   if (text.base == 16 && radix == TW_DECIMAL)
-    return pack_digits(&text, HEX_DIGITS_IN_DECIMAL_LIMB, x) && change_radix(x, UINT64_C(1) << 4 * HEX_DIGITS_IN_DECIMAL_LIMB, radix);
-  return pack_digits(&text, LIMB_DIGITS, x) && (text.base == 16 || radix == TW_DECIMAL || change_radix(x, decimal_limb, radix));
+    return pack_digits(&text, HEX_DIGITS_IN_DECIMAL_LIMB, x) &&
+           change_radix(x, UINT64_C(1) << 4 * HEX_DIGITS_IN_DECIMAL_LIMB, radix);
+  return pack_digits(&text, LIMB_DIGITS, x) &&
+         (text.base == 16 || radix == TW_DECIMAL || change_radix(x, decimal_limb, radix));
 }
 
 bool read_integers(const char *path, integers *list) {
@@ -113,7 +119,10 @@ bool read_integers(const char *path, integers *list) {
   for (ok = list->values && list->lines; ok && list->count < table.row_count; list->count++) {
     const text_row *row = &table.rows[list->count];
     list->lines[list->count] = row->line;
-    ok = row->count == 1 ? read_integer(table.words[row->first], list->radix, &list->values[list->count]) : fail("there are %zu numbers; write one a line, with nothing between its digits", row->count);
+    ok = row->count == 1
+             ? read_integer(table.words[row->first], list->radix, &list->values[list->count])
+             : fail("there are %zu numbers; write one a line, with nothing between its digits",
+                    row->count);
     if (!ok) set_failure("line %zu: %s", row->line, failure());
   }
   text_free(&table);
@@ -131,7 +140,9 @@ bool write_integers(FILE *file, void *content) {
   const bool decimal = list->radix == TW_DECIMAL;
   for (const tw_integer *x = list->values; x < list->values + list->count; x++) {
     fprintf(file, "%s%s%s", x->negative ? "-" : "", decimal ? "" : "0x", x->count ? "" : "0");
-    for (size_t i = x->count; i--;) fprintf(file, decimal ? "%0*" PRIu64 : "%0*" PRIx64, i + 1 == x->count ? 1 : LIMB_DIGITS, x->limbs[i]);
+    for (size_t i = x->count; i--;)
+      fprintf(file, decimal ? "%0*" PRIu64 : "%0*" PRIx64, i + 1 == x->count ? 1 : LIMB_DIGITS,
+              x->limbs[i]);
     fputc('\n', file);
   }
   return true;

@@ -42,4 +42,6 @@ void json_number(FILE *file, const char *name, double value) {
     json_text(file, name, NULL);
 }
 
-void json_truth(FILE *file, const char *name, bool value) { fprintf(file, ", \"%s\": %s", name, value ? "true" : "false"); }
+void json_truth(FILE *file, const char *name, bool value) {
+  fprintf(file, ", \"%s\": %s", name, value ? "true" : "false");
+}

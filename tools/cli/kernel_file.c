@@ -23,8 +23,13 @@ double kernel_sum(const kernel_file *kernel) {
 static bool from_array(bytes content, kernel_file *kernel) {
   npy_array array;
   if (!npy_decode(content, &array)) return false;
-  const bool is_matrix = array.rank == 1 || array.rank == 2 || (array.rank == 3 && array.shape[2] == 1);
-  const bool ok = ((is_matrix && array.kind != 'c') || fail("a kernel is real, and its shape has 1 or 2 axes")) && npy_require_finite(&array) && make_room(kernel, array.shape[array.rank > 1], array.rank > 1 ? array.shape[0] : 1);
+  const bool is_matrix =
+      array.rank == 1 || array.rank == 2 || (array.rank == 3 && array.shape[2] == 1);
+  const bool ok =
+      ((is_matrix && array.kind != 'c') ||
+       fail("a kernel is real, and its shape has 1 or 2 axes")) &&
+      npy_require_finite(&array) &&
+      make_room(kernel, array.shape[array.rank > 1], array.rank > 1 ? array.shape[0] : 1);
   for (size_t i = 0; ok && i < array.count; i++) kernel->taps[i] = (float)npy_real(&array, i);
   free(array.data);
   return ok;
@@ -33,20 +38,24 @@ static bool from_array(bytes content, kernel_file *kernel) {
 static bool from_text(bytes content, kernel_file *kernel) {
   text_table table;
   if (!text_decode(content, TEXT_MATRIX, &table)) return false;
-  const bool ok = text_require_even_rows(&table) && make_room(kernel, table.rows->count, table.row_count);
-  for (size_t i = 0; ok && i < table.word_count; i++) kernel->taps[i] = strtof(table.words[i], NULL);
+  const bool ok =
+      text_require_even_rows(&table) && make_room(kernel, table.rows->count, table.row_count);
+  for (size_t i = 0; ok && i < table.word_count; i++)
+    kernel->taps[i] = strtof(table.words[i], NULL);
   text_free(&table);
   return ok;
 }
 
 static bool from_picture(bytes content, kernel_file *kernel) {
   raster image;
-  if (!raster_decode(content, &(read_limits){.most_pixels = settings.most_pixels}, &image)) return false;
+  if (!raster_decode(content, &(read_limits){.most_pixels = settings.most_pixels}, &image))
+    return false;
   const page *p = image.pages;
   const size_t count = make_room(kernel, p->width, p->height) ? p->width * p->height : 0;
   for (size_t i = 0; i < count; i++) {
     double brightness = 0;
-    for (size_t c = 0; c < p->channels - p->has_alpha; c++) brightness += page_get(p, i * p->channels + c);
+    for (size_t c = 0; c < p->channels - p->has_alpha; c++)
+      brightness += page_get(p, i * p->channels + c);
     kernel->taps[i] = (float)(brightness * page_opacity(p, i));
   }
   raster_free(&image);
@@ -62,8 +71,11 @@ bool read_kernel(const char *path, kernel_file *kernel) {
   if (ok && is_npy(content))
     ok = from_array(content, kernel);
   else if (ok)
-    ok = format_for_content(content) || format_for_extension(extension_of(path)) ? from_picture(content, kernel) : from_text(content, kernel);
+    ok = format_for_content(content) || format_for_extension(extension_of(path))
+             ? from_picture(content, kernel)
+             : from_text(content, kernel);
   free(content.data);
-  if (ok && !isfinite(kernel_sum(kernel))) ok = fail("it holds a value that is NaN, or too large for a float");
+  if (ok && !isfinite(kernel_sum(kernel)))
+    ok = fail("it holds a value that is NaN, or too large for a float");
   return ok || fail("%s: %s", path, failure());
 }

@@ -21,11 +21,16 @@ static bool asks_for_help(char **words) {
 static bool check_usage(const command *c, size_t inputs) {
   if (!(c->traits & READS_FILES)) return !inputs || fail("%s takes no input", c->name);
   if (!inputs) return fail("%s needs an input; for example: twiddle %s", c->name, c->example);
-  if (c->traits & READS_PAIR && inputs != 2) return fail("%s takes two files, not %zu", c->name, inputs);
-  if (c->traits & WRITES_NOTHING && settings.output) return fail("%s writes no file, so takes no -o", c->name);
-  if (!(c->traits & (WRITES_NOTHING | READS_PAIR)) && !settings.output) return fail("%s needs -o OUTPUT", c->name);
-  if (settings.overwrite && settings.resume) return fail("--overwrite and --resume contradict each other");
-  if (settings.border_given && !(c->traits & USES_BORDER)) warn("--border has no effect on %s", c->name);
+  if (c->traits & READS_PAIR && inputs != 2)
+    return fail("%s takes two files, not %zu", c->name, inputs);
+  if (c->traits & WRITES_NOTHING && settings.output)
+    return fail("%s writes no file, so takes no -o", c->name);
+  if (!(c->traits & (WRITES_NOTHING | READS_PAIR)) && !settings.output)
+    return fail("%s needs -o OUTPUT", c->name);
+  if (settings.overwrite && settings.resume)
+    return fail("--overwrite and --resume contradict each other");
+  if (settings.border_given && !(c->traits & USES_BORDER))
+    warn("--border has no effect on %s", c->name);
   return !c->validate || c->validate();
 }
 

@@ -38,7 +38,8 @@ bool parse_text(const option *self, const char *text) {
 bool parse_real(const option *self, const char *text) {
   double *value = self->target;
   if (is_real(text, value) && *value >= self->least && *value <= self->most) return true;
-  return fail("%s takes a number from %g to %g, not '%s'", self->name, self->least, self->most, text);
+  return fail("%s takes a number from %g to %g, not '%s'", self->name, self->least, self->most,
+              text);
 }
 
 bool parse_positive(const option *self, const char *text) {
@@ -48,8 +49,11 @@ bool parse_positive(const option *self, const char *text) {
 }
 
 static bool read_whole(const option *self, const char *text, double *value) {
-  if (is_real(text, value) && *value == floor(*value) && *value >= self->least && *value <= self->most) return true;
-  return fail("%s takes a whole number from %.0f to %.0f, not '%s'", self->name, self->least, self->most, text);
+  if (is_real(text, value) && *value == floor(*value) && *value >= self->least &&
+      *value <= self->most)
+    return true;
+  return fail("%s takes a whole number from %.0f to %.0f, not '%s'", self->name, self->least,
+              self->most, text);
 }
 
 bool parse_size(const option *self, const char *text) {
@@ -87,7 +91,8 @@ static size_t edit_distance(const char *word, const char *name) {
   for (; *word; word++) {
     size_t diagonal = row[0]++;
     for (size_t j = 1; j <= length; j++) {
-      const size_t changed = diagonal + (*word != name[j - 1]), skipped = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
+      const size_t changed = diagonal + (*word != name[j - 1]),
+                   skipped = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
       diagonal = row[j];
       row[j] = changed < skipped ? changed : skipped;
     }
@@ -126,7 +131,8 @@ bool parse_options(const option *const *tables, char **words, size_t *count) {
       const option *found = find_option(tables, strsep(&value, "="));
       if (!found) return false;
       if (value && !found->argument) return fail("%s takes no value", found->name);
-      if (!value && found->argument && ++i == *count) return fail("%s needs a value: %s", found->name, found->argument);
+      if (!value && found->argument && ++i == *count)
+        return fail("%s needs a value: %s", found->name, found->argument);
       if (!found->parse(found, value ? value : words[i])) return false;
     }
   }

@@ -46,11 +46,15 @@ static void clear_bar(void) {
 
 static void draw_bar(double part_of_current) {
   enum { WIDTH = 24 };
-  const double now = seconds_now(), worked = (double)(run.counts[DONE] + run.counts[FAILED]) + part_of_current;
+  const double now = seconds_now(),
+               worked = (double)(run.counts[DONE] + run.counts[FAILED]) + part_of_current;
   if (!run.has_bar || worked <= 0 || (run.bar_showing && now - run.drawn < 0.1)) return;
-  const double finished = worked + (double)run.counts[SKIPPED], share = finished / (double)run.tasks, rate = worked / (now - run.began);
+  const double finished = worked + (double)run.counts[SKIPPED],
+               share = finished / (double)run.tasks, rate = worked / (now - run.began);
   const long left = (long)(((double)run.tasks - finished) / rate + 0.5);
-  fprintf(stderr, "\r[%-*.*s] %3.0f%%  %zu/%zu  %.1f files/s  %ld:%02ld left\033[K", WIDTH, (int)(share * WIDTH), "########################", 100 * share, (size_t)finished, run.tasks, rate, left / 60, left % 60);
+  fprintf(stderr, "\r[%-*.*s] %3.0f%%  %zu/%zu  %.1f files/s  %ld:%02ld left\033[K", WIDTH,
+          (int)(share * WIDTH), "########################", 100 * share, (size_t)finished,
+          run.tasks, rate, left / 60, left % 60);
   run.drawn = now;
   run.bar_showing = true;
 }
@@ -68,7 +72,8 @@ void report_progress(double done) {
   pthread_mutex_unlock(&lock);
 }
 
-static void print_json(const task *t, outcome result, double seconds, const char *remarks, const char *members) {
+static void print_json(const task *t, outcome result, double seconds, const char *remarks,
+                       const char *members) {
   fputs("{\"input\": ", stdout);
   json_string(stdout, t->input);
   json_text(stdout, "output", t->output);
@@ -82,7 +87,8 @@ static void print_json(const task *t, outcome result, double seconds, const char
   printf("%s}\n", members);
 }
 
-void report_task(const task *t, outcome result, double seconds, const char *json, const char *text) {
+void report_task(const task *t, outcome result, double seconds, const char *json,
+                 const char *text) {
   const char *remarks = take_remarks();
   pthread_mutex_lock(&lock);
   clear_bar();
@@ -90,7 +96,8 @@ void report_task(const task *t, outcome result, double seconds, const char *json
   if (result == FAILED) complain(EXIT_INPUT_FAILED);
   if (result == DONE && !settings.quiet) {
     if (*remarks) warn("%s: %s", t->input, remarks);
-    if (t->check_error >= 0 && !settings.json) warn("%s: agrees with the reference, to %.1e", t->input, t->check_error);
+    if (t->check_error >= 0 && !settings.json)
+      warn("%s: agrees with the reference, to %.1e", t->input, t->check_error);
   }
   if (settings.json)
     print_json(t, result, seconds, remarks, result == DONE ? json : "");
@@ -105,6 +112,7 @@ void report_task(const task *t, outcome result, double seconds, const char *json
 size_t report_end(void) {
   clear_bar();
   if (run.tasks != 1 && !settings.quiet)
-    warn("%zu done, %zu skipped, %zu failed, in %.1f s", run.counts[DONE], run.counts[SKIPPED], run.counts[FAILED], seconds_now() - run.began);
+    warn("%zu done, %zu skipped, %zu failed, in %.1f s", run.counts[DONE], run.counts[SKIPPED],
+         run.counts[FAILED], seconds_now() - run.began);
   return run.counts[FAILED];
 }

@@ -10,15 +10,19 @@ bool raster_apply_exif(raster *image) {
   const size_t directory = tiff_number(exif, 4, 4), entries = tiff_number(exif, directory, 2);
   size_t orientation = 1;
   double resolution[2] = {0}, per_inch = 1;
-  for (size_t i = 0, at = directory + 2; i < entries && at + ENTRY_BYTES <= exif.size; i++, at += ENTRY_BYTES) {
-    const size_t tag = tiff_number(exif, at, 2), type = tiff_number(exif, at + 2, 2), width = type == TYPE_SHORT ? 2 : 4, value = tiff_number(exif, at + 8, width);
+  for (size_t i = 0, at = directory + 2; i < entries && at + ENTRY_BYTES <= exif.size;
+       i++, at += ENTRY_BYTES) {
+    const size_t tag = tiff_number(exif, at, 2), type = tiff_number(exif, at + 2, 2),
+                 width = type == TYPE_SHORT ? 2 : 4, value = tiff_number(exif, at + 8, width);
     if (tag == TAG_ORIENTATION && (type == TYPE_SHORT || type == TYPE_LONG)) {
       orientation = value;
       store_number(exif.data + at + 8, width, exif.data[0] == 'M', 1);
     }
     if (tag == TAG_UNIT && value == CENTIMETRES) per_inch = 2.54;
-    if ((tag == TAG_X_RESOLUTION || tag == TAG_Y_RESOLUTION) && type == TYPE_RATIONAL && tiff_number(exif, value + 4, 4))
-      resolution[tag - TAG_X_RESOLUTION] = (double)tiff_number(exif, value, 4) / (double)tiff_number(exif, value + 4, 4);
+    if ((tag == TAG_X_RESOLUTION || tag == TAG_Y_RESOLUTION) && type == TYPE_RATIONAL &&
+        tiff_number(exif, value + 4, 4))
+      resolution[tag - TAG_X_RESOLUTION] =
+          (double)tiff_number(exif, value, 4) / (double)tiff_number(exif, value + 4, 4);
   }
   if (image->dpi[0] == 0 && resolution[0] > 0 && resolution[1] > 0)
     for (int axis = 0; axis < 2; axis++) image->dpi[axis] = resolution[axis] * per_inch;

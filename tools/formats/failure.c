@@ -23,7 +23,8 @@ const char *failure(void) { return reason; }
 
 void remark(const char *text) {
   if (remarks_length && strstr(remarks, text)) return;
-  snprintf(remarks + remarks_length, sizeof remarks - remarks_length, "%s%s", remarks_length ? "; " : "", text);
+  snprintf(remarks + remarks_length, sizeof remarks - remarks_length, "%s%s",
+           remarks_length ? "; " : "", text);
   remarks_length = strlen(remarks);
 }
 
@@ -37,7 +38,8 @@ void *allocate(size_t count, size_t size) {
   const size_t huge_page = (size_t)2 << 20, bytes = count * size;
   void *memory = NULL;
   if (!size || count <= SIZE_MAX / 2 / size)
-    memory = bytes < huge_page ? malloc(bytes + 1) : aligned_alloc(huge_page, (bytes / huge_page + 1) * huge_page);
+    memory = bytes < huge_page ? malloc(bytes + 1)
+                               : aligned_alloc(huge_page, (bytes / huge_page + 1) * huge_page);
   if (!memory) set_failure("out of memory asking for %zu x %zu bytes", count, size);
 #ifdef MADV_HUGEPAGE
   if (memory && bytes >= huge_page) madvise(memory, bytes, MADV_HUGEPAGE);

@@ -1,4 +1,5 @@
-/* Functions here and in the command return false on failure, and leave the reason with the thread. */
+/* Functions here and in the command return false on failure, and leave the reason with the thread.
+ */
 #pragma once
 
 #include <stdbool.h>

@@ -19,7 +19,8 @@ bool read_file(const char *path, bytes *content) {
   /* A pipe has no size, so the room grows until the end is met. */
   size_t room = (fstat(fileno(file), &about) ? 0 : (size_t)about.st_size) + 4096;
   content->data = allocate(room, 1);
-  while (content->data && (content->size += fread(content->data + content->size, 1, room - content->size, file)) == room) {
+  while (content->data && (content->size += fread(content->data + content->size, 1,
+                                                  room - content->size, file)) == room) {
     uint8_t *grown = realloc(content->data, room *= 2);
     if (!grown) free(content->data);
     content->data = grown;
@@ -54,7 +55,9 @@ const char *extension_of(const char *path) {
   return dot ? dot + 1 : "";
 }
 
-bool is_draft_name(const char *name) { return !strncmp(name, draft_prefix, sizeof draft_prefix - 1); }
+bool is_draft_name(const char *name) {
+  return !strncmp(name, draft_prefix, sizeof draft_prefix - 1);
+}
 
 /* A hash stands for the name, which may be as long as names can be. */
 static char *draft_path_for(const char *path) {
@@ -64,7 +67,9 @@ static char *draft_path_for(const char *path) {
   return format_text("%.*s%s%016" PRIx64, (int)(name - path), path, draft_prefix, hash);
 }
 
-static bool is_being_written(int descriptor) { return flock(descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK; }
+static bool is_being_written(int descriptor) {
+  return flock(descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
+}
 
 void draft_clear(const char *path) {
   char *draft_path = draft_path_for(path);
@@ -81,7 +86,9 @@ bool draft_open(const char *path, draft *output) {
   const int descriptor = open(output->draft_path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (descriptor >= 0 && !is_being_written(descriptor)) output->file = fdopen(descriptor, "wb");
   if (output->file) return true;
-  set_failure("cannot write %s: %s", path, errno == EEXIST || errno == EWOULDBLOCK ? "another run is writing it" : strerror(errno));
+  set_failure(
+      "cannot write %s: %s", path,
+      errno == EEXIST || errno == EWOULDBLOCK ? "another run is writing it" : strerror(errno));
   if (descriptor >= 0) close(descriptor);
   free(output->draft_path);
   return false;
@@ -104,7 +111,8 @@ bool draft_close(draft *output, bool written, bool overwrite) {
   const int earlier = ferror(output->file) ? errno : 0;
   /* Closing a second descriptor reports a network disk's late errors, and keeps the lock. */
   const bool flushed = !fflush(output->file) && !earlier && !close(dup(fileno(output->file)));
-  if (!flushed || (written && !publish(output, overwrite))) written = fail("%s", strerror(earlier ? earlier : errno));
+  if (!flushed || (written && !publish(output, overwrite)))
+    written = fail("%s", strerror(earlier ? earlier : errno));
   if (!written) {
     set_failure("cannot write %s: %s", output->path, failure());
     unlink(output->draft_path);

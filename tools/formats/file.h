@@ -31,12 +31,15 @@ static inline uint64_t load_number(const uint8_t *at, size_t width, bool big_end
 }
 
 static inline void store_number(uint8_t *at, size_t width, bool big_endian, uint64_t value) {
-  for (size_t i = 0; i < width; i++, value >>= 8) at[big_endian ? width - 1 - i : i] = (uint8_t)value;
+  for (size_t i = 0; i < width; i++, value >>= 8)
+    at[big_endian ? width - 1 - i : i] = (uint8_t)value;
 }
 
 /* A number in a TIFF structure, whose first byte gives its byte order; 0 if it lies outside. */
 static inline size_t tiff_number(bytes tiff, size_t at, size_t width) {
-  return at <= tiff.size && width <= tiff.size - at ? load_number(tiff.data + at, width, tiff.data[0] == 'M') : 0;
+  return at <= tiff.size && width <= tiff.size - at
+             ? load_number(tiff.data + at, width, tiff.data[0] == 'M')
+             : 0;
 }
 
 static inline bool host_is_big_endian(void) { return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__; }

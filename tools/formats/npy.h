@@ -16,7 +16,8 @@ typedef struct {
 bool is_npy(bytes content);
 
 /* Reads just the header, and says where the data starts. */
-bool npy_describe(bytes content, npy_array *array, size_t *data_offset, bool *swapped, bool *fortran);
+bool npy_describe(bytes content, npy_array *array, size_t *data_offset, bool *swapped,
+                  bool *fortran);
 bool npy_decode(bytes content, npy_array *array);
 bool npy_read(const char *path, npy_array *array);
 

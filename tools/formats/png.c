@@ -31,8 +31,11 @@ static void read_metadata(png_structp png, png_infop info, raster *image) {
   png_uint_32 size = 0, across = 0, down = 0;
   png_bytep data = NULL;
   int unit = 0;
-  if (png_get_iCCP(png, info, &(png_charp){NULL}, &(int){0}, &data, &size) && (data = duplicate(data, size))) image->icc = (bytes){data, size};
-  if (png_get_eXIf_1(png, info, &size, &data) && (data = duplicate(data, size))) image->exif = (bytes){data, size};
+  if (png_get_iCCP(png, info, &(png_charp){NULL}, &(int){0}, &data, &size) &&
+      (data = duplicate(data, size)))
+    image->icc = (bytes){data, size};
+  if (png_get_eXIf_1(png, info, &size, &data) && (data = duplicate(data, size)))
+    image->exif = (bytes){data, size};
   if (png_get_pHYs(png, info, &across, &down, &unit) && unit == PNG_RESOLUTION_METER) {
     image->dpi[0] = across * metres_per_inch;
     image->dpi[1] = down * metres_per_inch;
@@ -45,15 +48,21 @@ static bool read_pixels(png_structp png, png_infop info, const read_limits *limi
   png_read_info(png, info);
   const int depth = png_get_bit_depth(png, info), type = png_get_color_type(png, info);
   const bool has_alpha = type & PNG_COLOR_MASK_ALPHA || png_get_valid(png, info, PNG_INFO_tRNS);
-  page *p = raster_add_page(image, (page){.width = png_get_image_width(png, info), .height = png_get_image_height(png, info),
-                                          .channels = (type & PNG_COLOR_MASK_COLOR ? 3U : 1U) + has_alpha, .has_alpha = has_alpha,
-                                          .sample = depth == 16 ? TW_SAMPLE_UINT16 : TW_SAMPLE_UINT8, .bilevel = depth == 1}, limits);
+  page *p = raster_add_page(image,
+                            (page){.width = png_get_image_width(png, info),
+                                   .height = png_get_image_height(png, info),
+                                   .channels = (type & PNG_COLOR_MASK_COLOR ? 3U : 1U) + has_alpha,
+                                   .has_alpha = has_alpha,
+                                   .sample = depth == 16 ? TW_SAMPLE_UINT16 : TW_SAMPLE_UINT8,
+                                   .bilevel = depth == 1},
+                            limits);
   if (!p) return false;
   png_set_expand(png);
   if (!host_is_big_endian()) png_set_swap(png);
   const int passes = png_set_interlace_handling(png);
   png_read_update_info(png, info);
-  if (png_get_rowbytes(png, info) != row_bytes(p)) return fail("damaged PNG: its rows are not of the size that its header gives");
+  if (png_get_rowbytes(png, info) != row_bytes(p))
+    return fail("damaged PNG: its rows are not of the size that its header gives");
   for (int pass = 0; pass < passes; pass++)
     for (size_t y = 0; y < p->height; y++) png_read_row(png, page_row(p, y), NULL);
   png_read_end(png, info);
@@ -88,20 +97,27 @@ static bool write_packed(FILE *file, const char *type, bytes prefix, bytes data)
   const size_t room = libdeflate_zlib_compress_bound(compressor, data.size);
   uint8_t *packed = allocate(prefix.size + room, 1);
   if (packed && prefix.size) memcpy(packed, prefix.data, prefix.size);
-  const size_t size = packed ? prefix.size + libdeflate_zlib_compress(compressor, data.data, data.size, packed + prefix.size, room) : 0;
-  for (size_t at = 0; at < size; at += largest_chunk) write_chunk(file, type, packed + at, size - at < largest_chunk ? size - at : largest_chunk);
+  const size_t size = packed
+                          ? prefix.size + libdeflate_zlib_compress(compressor, data.data, data.size,
+                                                                   packed + prefix.size, room)
+                          : 0;
+  for (size_t at = 0; at < size; at += largest_chunk)
+    write_chunk(file, type, packed + at, size - at < largest_chunk ? size - at : largest_chunk);
   libdeflate_free_compressor(compressor);
   free(packed);
   return size > 0;
 }
 
 /* Paeth's filter, written so that compilers vectorise it. */
-static void filter_row(uint8_t *restrict filtered, const uint8_t *restrict row, const uint8_t *restrict above, size_t size, size_t pixel) {
+static void filter_row(uint8_t *restrict filtered, const uint8_t *restrict row,
+                       const uint8_t *restrict above, size_t size, size_t pixel) {
   for (size_t i = 0; i < pixel; i++) filtered[i] = (uint8_t)(row[i] - above[i]);
   for (size_t i = pixel; i < size; i++) {
     const int left = row[i - pixel], up = above[i], corner = above[i - pixel];
-    const int from_left = abs(up - corner), from_up = abs(left - corner), from_corner = abs(left + up - 2 * corner);
-    const int nearer = from_up <= from_corner ? up : corner, its_distance = from_up <= from_corner ? from_up : from_corner;
+    const int from_left = abs(up - corner), from_up = abs(left - corner),
+              from_corner = abs(left + up - 2 * corner);
+    const int nearer = from_up <= from_corner ? up : corner,
+              its_distance = from_up <= from_corner ? from_up : from_corner;
     filtered[i] = (uint8_t)(row[i] - (from_left <= its_distance ? left : nearer));
   }
 }
@@ -119,7 +135,8 @@ static bool write_pixels(FILE *file, const page *p, bool bilevel) {
       filter_row(target, row, rows + (y + 1) % 2 * size, size, size / p->width);
     }
   }
-  const bool ok = rows && filtered && write_packed(file, "IDAT", (bytes){0}, (bytes){filtered, p->height * (size + 1)});
+  const bool ok = rows && filtered &&
+                  write_packed(file, "IDAT", (bytes){0}, (bytes){filtered, p->height * (size + 1)});
   free(rows);
   free(filtered);
   return ok;
@@ -129,15 +146,21 @@ static bool encode(FILE *file, const raster *image, int quality) {
   (void)quality;
   const page *p = image->pages;
   const bool bilevel = page_is_bilevel(p);
-  uint8_t header[13] = {0}, resolution[9] = {[8] = PNG_RESOLUTION_METER}, profile_name[] = "ICC profile\0";
+  uint8_t header[13] = {0}, resolution[9] = {[8] = PNG_RESOLUTION_METER},
+          profile_name[] = "ICC profile\0";
   store_number(header, 4, true, p->width);
   store_number(header + 4, 4, true, p->height);
   header[8] = bilevel ? 1 : (uint8_t)(8 * sample_bytes(p->sample));
-  header[9] = (uint8_t)((p->channels > 2 ? PNG_COLOR_MASK_COLOR : 0) | (p->has_alpha ? PNG_COLOR_MASK_ALPHA : 0));
-  for (size_t axis = 0; axis < 2; axis++) store_number(resolution + 4 * axis, 4, true, (uint64_t)llround(image->dpi[axis] / metres_per_inch));
+  header[9] = (uint8_t)((p->channels > 2 ? PNG_COLOR_MASK_COLOR : 0) |
+                        (p->has_alpha ? PNG_COLOR_MASK_ALPHA : 0));
+  for (size_t axis = 0; axis < 2; axis++)
+    store_number(resolution + 4 * axis, 4, true,
+                 (uint64_t)llround(image->dpi[axis] / metres_per_inch));
   fwrite(signature, 1, sizeof signature - 1, file);
   write_chunk(file, "IHDR", header, sizeof header);
-  if (image->icc.size && !write_packed(file, "iCCP", (bytes){profile_name, sizeof profile_name}, image->icc)) return false;
+  if (image->icc.size &&
+      !write_packed(file, "iCCP", (bytes){profile_name, sizeof profile_name}, image->icc))
+    return false;
   if (image->dpi[0] > 0) write_chunk(file, "pHYs", resolution, sizeof resolution);
   if (image->exif.size) write_chunk(file, "eXIf", image->exif.data, image->exif.size);
   if (!write_pixels(file, p, bilevel)) return false;
@@ -145,4 +168,11 @@ static bool encode(FILE *file, const raster *image, int quality) {
   return true;
 }
 
-const format png_format = {"PNG", "png ", recognise, decode, encode, TW_SAMPLE_UINT8, TW_SAMPLE_UINT16, HOLDS_ALPHA | HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION};
+const format png_format = {"PNG",
+                           "png ",
+                           recognise,
+                           decode,
+                           encode,
+                           TW_SAMPLE_UINT8,
+                           TW_SAMPLE_UINT16,
+                           HOLDS_ALPHA | HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION};

@@ -4,8 +4,9 @@
 #include <string.h>
 #include <strings.h>
 
-static const format *const formats[] = {&png_format, &jpeg_format, &tiff_format, &pbm_format, &pnm_format, &pfm_format,
-                                        &npy_format, &bmp_format, &gif_format, &hdr_format, &tga_format, &other_format};
+static const format *const formats[] = {&png_format, &jpeg_format, &tiff_format, &pbm_format,
+                                        &pnm_format, &pfm_format,  &npy_format,  &bmp_format,
+                                        &gif_format, &hdr_format,  &tga_format,  &other_format};
 
 const format *format_for_extension(const char *extension) {
   const size_t length = strlen(extension);
@@ -49,15 +50,20 @@ void raster_free(raster *image) {
 
 static bool within_limit(const raster *image, page shape, size_t limit) {
   size_t room = limit;
-  for (size_t i = 0; i < image->page_count; i++) room -= image->pages[i].width * image->pages[i].height;
-  if (!shape.width || !shape.height || !shape.channels) return fail("it has no pixels: its size is %zu x %zu", shape.width, shape.height);
+  for (size_t i = 0; i < image->page_count; i++)
+    room -= image->pages[i].width * image->pages[i].height;
+  if (!shape.width || !shape.height || !shape.channels)
+    return fail("it has no pixels: its size is %zu x %zu", shape.width, shape.height);
   /* Every four channels count as a pixel, so that no claim escapes the limit by them. */
   if (shape.height <= room / shape.width / ((shape.channels + 3) / 4)) return true;
-  return fail("it claims %zu x %zu pixels%s, past the limit of %zu; --max-pixels raises that", shape.width, shape.height, image->page_count ? " on a further page" : "", limit);
+  return fail("it claims %zu x %zu pixels%s, past the limit of %zu; --max-pixels raises that",
+              shape.width, shape.height, image->page_count ? " on a further page" : "", limit);
 }
 
 page *raster_add_page(raster *image, page shape, const read_limits *limits) {
-  if (!within_limit(image, shape, limits->most_pixels) || !grow(&image->pages, image->page_count, sizeof shape)) return NULL;
+  if (!within_limit(image, shape, limits->most_pixels) ||
+      !grow(&image->pages, image->page_count, sizeof shape))
+    return NULL;
   if (limits->reserve) limits->reserve(shape.height * row_bytes(&shape));
   shape.pixels = allocate(shape.width * shape.height, shape.channels * sample_bytes(shape.sample));
   if (!shape.pixels) return NULL;
@@ -68,22 +74,29 @@ page *raster_add_page(raster *image, page shape, const read_limits *limits) {
 bool raster_orient(raster *image, page *p, unsigned orientation) {
   enum { BLOCK = 32 };
   if (orientation < 2 || orientation > 8) return true;
-  const bool turned = orientation >= 5, from_right = orientation == 2 || orientation == 3 || orientation >= 7;
-  const bool from_bottom = orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
-  const size_t pixel = p->channels * sample_bytes(p->sample), width = turned ? p->height : p->width, height = turned ? p->width : p->height;
+  const bool turned = orientation >= 5,
+             from_right = orientation == 2 || orientation == 3 || orientation >= 7;
+  const bool from_bottom =
+      orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7;
+  const size_t pixel = p->channels * sample_bytes(p->sample), width = turned ? p->height : p->width,
+               height = turned ? p->width : p->height;
   uint8_t *upright = allocate(width * height, pixel);
   if (!upright) return false;
   for (size_t left = 0; left < width; left += BLOCK)
     for (size_t y = 0; y < height; y++)
       for (size_t x = left; x < left + BLOCK && x < width; x++) {
         const size_t column = turned ? y : x, row = turned ? x : y;
-        memcpy(upright + (y * width + x) * pixel, page_row(p, from_bottom ? p->height - 1 - row : row) + (from_right ? p->width - 1 - column : column) * pixel, pixel);
+        memcpy(upright + (y * width + x) * pixel,
+               page_row(p, from_bottom ? p->height - 1 - row : row) +
+                   (from_right ? p->width - 1 - column : column) * pixel,
+               pixel);
       }
   free(p->pixels);
   p->pixels = upright;
   p->width = width;
   p->height = height;
-  if (turned && p == image->pages) memcpy(image->dpi, (double[]){image->dpi[1], image->dpi[0]}, sizeof image->dpi);
+  if (turned && p == image->pages)
+    memcpy(image->dpi, (double[]){image->dpi[1], image->dpi[0]}, sizeof image->dpi);
   return true;
 }
 
@@ -103,9 +116,11 @@ bool raster_write(FILE *file, raster *image, const format *to, int quality) {
   note_loss(to, image->icc.size, HOLDS_ICC, "the ICC profile");
   note_loss(to, image->exif.size, HOLDS_EXIF, "the EXIF data");
   note_loss(to, image->dpi[0] > 0, HOLDS_RESOLUTION, "the resolution");
-  for (page *p = image->pages; p < image->pages + (to->holds & HOLDS_PAGES ? image->page_count : 1); p++) {
+  for (page *p = image->pages; p < image->pages + (to->holds & HOLDS_PAGES ? image->page_count : 1);
+       p++) {
     const size_t colours = p->channels - p->has_alpha;
-    if (colours != 1 && colours != 3 && !(to->holds & HOLDS_ANY_CHANNELS)) return fail("%s cannot hold %zu channels", to->name, p->channels);
+    if (colours != 1 && colours != 3 && !(to->holds & HOLDS_ANY_CHANNELS))
+      return fail("%s cannot hold %zu channels", to->name, p->channels);
     note_loss(to, p->has_alpha, HOLDS_ALPHA, "transparency, so the picture lies on white");
     if (p->has_alpha && !(to->holds & HOLDS_ALPHA)) page_drop_alpha(p);
     if (!page_convert(p, storable_sample(to, p->sample))) return false;

@@ -20,8 +20,8 @@ typedef struct {
   page *pages;
   size_t page_count;
   const format *format;
-  bytes icc, exif; /* EXIF is a TIFF structure, with no prefix */
-  double dpi[2];   /* across and down; 0 if unknown */
+  bytes icc, exif;                /* EXIF is a TIFF structure, with no prefix */
+  double dpi[2];                  /* across and down; 0 if unknown */
   bool stacked, has_channel_axis; /* how a .npy array was shaped */
 } raster;
 
@@ -30,7 +30,14 @@ typedef struct {
   void (*reserve)(size_t bytes); /* if set, hears of memory before it is taken, and may wait */
 } read_limits;
 
-enum { HOLDS_ALPHA = 1, HOLDS_PAGES = 2, HOLDS_ICC = 4, HOLDS_EXIF = 8, HOLDS_RESOLUTION = 16, HOLDS_ANY_CHANNELS = 32 };
+enum {
+  HOLDS_ALPHA = 1,
+  HOLDS_PAGES = 2,
+  HOLDS_ICC = 4,
+  HOLDS_EXIF = 8,
+  HOLDS_RESOLUTION = 16,
+  HOLDS_ANY_CHANNELS = 32
+};
 
 struct format {
   const char *name, *extensions; /* the latter each with a space after it */
@@ -41,7 +48,8 @@ struct format {
   unsigned holds;
 };
 
-extern const format png_format, jpeg_format, tiff_format, pnm_format, pbm_format, pfm_format, npy_format, bmp_format, gif_format, hdr_format, tga_format, other_format;
+extern const format png_format, jpeg_format, tiff_format, pnm_format, pbm_format, pfm_format,
+    npy_format, bmp_format, gif_format, hdr_format, tga_format, other_format;
 
 const format *format_for_extension(const char *extension);
 
@@ -70,14 +78,20 @@ bool raster_apply_exif(raster *image);
 /* page.c */
 size_t sample_bytes(tw_sample sample);
 static inline size_t page_samples(const page *p) { return p->width * p->height * p->channels; }
-static inline size_t row_bytes(const page *p) { return p->width * p->channels * sample_bytes(p->sample); }
-static inline uint8_t *page_row(const page *p, size_t y) { return (uint8_t *)p->pixels + y * row_bytes(p); }
+static inline size_t row_bytes(const page *p) {
+  return p->width * p->channels * sample_bytes(p->sample);
+}
+static inline uint8_t *page_row(const page *p, size_t y) {
+  return (uint8_t *)p->pixels + y * row_bytes(p);
+}
 
 /* With white at 1. */
 double page_get(const page *p, size_t i);
 void page_set(page *p, size_t i, double value);
 
-static inline double page_opacity(const page *p, size_t pixel) { return p->has_alpha ? page_get(p, (pixel + 1) * p->channels - 1) : 1; }
+static inline double page_opacity(const page *p, size_t pixel) {
+  return p->has_alpha ? page_get(p, (pixel + 1) * p->channels - 1) : 1;
+}
 
 bool page_convert(page *p, tw_sample sample);
 

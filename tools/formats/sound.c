@@ -8,8 +8,9 @@
 static const struct {
   const char *extension;
   int container;
-} containers[] = {{"wav", SF_FORMAT_WAV}, {"flac", SF_FORMAT_FLAC}, {"aiff", SF_FORMAT_AIFF}, {"aif", SF_FORMAT_AIFF}, {"ogg", SF_FORMAT_OGG},
-                  {"au", SF_FORMAT_AU}, {"caf", SF_FORMAT_CAF}, {"w64", SF_FORMAT_W64}, {"rf64", SF_FORMAT_RF64}};
+} containers[] = {{"wav", SF_FORMAT_WAV},  {"flac", SF_FORMAT_FLAC}, {"aiff", SF_FORMAT_AIFF},
+                  {"aif", SF_FORMAT_AIFF}, {"ogg", SF_FORMAT_OGG},   {"au", SF_FORMAT_AU},
+                  {"caf", SF_FORMAT_CAF},  {"w64", SF_FORMAT_W64},   {"rf64", SF_FORMAT_RF64}};
 
 static int container_for(const char *extension) {
   for (size_t i = 0; i < COUNT(containers); i++)
@@ -20,7 +21,8 @@ static int container_for(const char *extension) {
 bool is_sound_extension(const char *extension) { return container_for(extension); }
 
 bool is_sound(bytes start) {
-  static const char *const signatures[] = {"fLaC", "OggS", ".snd", "caff", "riff"}, *const forms[] = {"WAVE", "AIFF", "AIFC"};
+  static const char *const signatures[] = {"fLaC", "OggS", ".snd", "caff", "riff"},
+                           *const forms[] = {"WAVE", "AIFF", "AIFC"};
   for (size_t i = 0; i < COUNT(signatures); i++)
     if (starts_with(start, signatures[i], 4)) return true;
   for (size_t i = 0; i < COUNT(forms) && start.size >= 12; i++)
@@ -38,7 +40,8 @@ static bool is_truncated(SNDFILE *handle) {
   if (!chunk) return false;
   char *end;
   const unsigned long long claimed = strtoull(strchr(chunk, ':') + 1, &end, 10);
-  return !strncmp(end, " (should be ", 12) && claimed < unknown_size && strtoull(end + 12, NULL, 10) < claimed;
+  return !strncmp(end, " (should be ", 12) && claimed < unknown_size &&
+         strtoull(end + 12, NULL, 10) < claimed;
 }
 
 bool sound_open(const char *path, sound *input) {
@@ -55,16 +58,20 @@ bool sound_read(sound *input, float *samples, size_t frames, size_t *got) {
 
 static void copy_tags(const sound *from, const sound *to) {
   for (int tag = SF_STR_FIRST; tag <= SF_STR_LAST; tag++)
-    if (sf_get_string(from->handle, tag)) sf_set_string(to->handle, tag, sf_get_string(from->handle, tag));
+    if (sf_get_string(from->handle, tag))
+      sf_set_string(to->handle, tag, sf_get_string(from->handle, tag));
   const int size = from->info.channels * (int)sizeof(int);
   int *speakers = allocate((size_t)size, 1);
-  if (speakers && sf_command(from->handle, SFC_GET_CHANNEL_MAP_INFO, speakers, size)) sf_command(to->handle, SFC_SET_CHANNEL_MAP_INFO, speakers, size);
+  if (speakers && sf_command(from->handle, SFC_GET_CHANNEL_MAP_INFO, speakers, size))
+    sf_command(to->handle, SFC_SET_CHANNEL_MAP_INFO, speakers, size);
   free(speakers);
 }
 
 bool sound_create(FILE *file, const char *extension, const sound *like, sound *output) {
   const int given = like->info.format & SF_FORMAT_TYPEMASK, wanted = container_for(extension);
-  const bool same = !wanted || wanted == given || (wanted == SF_FORMAT_WAV && (given == SF_FORMAT_WAVEX || given == SF_FORMAT_RF64));
+  const bool same =
+      !wanted || wanted == given ||
+      (wanted == SF_FORMAT_WAV && (given == SF_FORMAT_WAVEX || given == SF_FORMAT_RF64));
   *output = (sound){.info = like->info};
   if (!same) output->info.format = wanted | (like->info.format & SF_FORMAT_SUBMASK);
   if (!sf_format_check(&output->info)) {
@@ -81,11 +88,19 @@ bool sound_create(FILE *file, const char *extension, const sound *like, sound *o
 /* 0 for encodings that take floats. */
 static int integer_bits(int format) {
   switch (format & SF_FORMAT_SUBMASK) {
-    case SF_FORMAT_FLOAT: case SF_FORMAT_DOUBLE: case SF_FORMAT_VORBIS: return 0;
-    case SF_FORMAT_PCM_S8: case SF_FORMAT_PCM_U8: return 8;
-    case SF_FORMAT_PCM_24: return 24;
-    case SF_FORMAT_PCM_32: return 32;
-    default: return 16;
+    case SF_FORMAT_FLOAT:
+    case SF_FORMAT_DOUBLE:
+    case SF_FORMAT_VORBIS:
+      return 0;
+    case SF_FORMAT_PCM_S8:
+    case SF_FORMAT_PCM_U8:
+      return 8;
+    case SF_FORMAT_PCM_24:
+      return 24;
+    case SF_FORMAT_PCM_32:
+      return 32;
+    default:
+      return 16;
   }
 }
 
@@ -101,7 +116,8 @@ bool sound_write(sound *output, const float *samples, size_t frames) {
     output->clipped += level >= full || level < -full;
     levels[i] = (int)((level >= full ? full - 1 : level < -full ? -full : level) * step);
   }
-  const sf_count_t written = bits ? sf_writef_int(output->handle, levels, (sf_count_t)frames) : sf_writef_float(output->handle, samples, (sf_count_t)frames);
+  const sf_count_t written = bits ? sf_writef_int(output->handle, levels, (sf_count_t)frames)
+                                  : sf_writef_float(output->handle, samples, (sf_count_t)frames);
   free(levels);
   return (size_t)written == frames || fail("%s", sf_strerror(output->handle));
 }

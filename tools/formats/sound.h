@@ -1,4 +1,5 @@
-/* Sound, a block at a time, through libsndfile. Samples are interleaved floats with full scale at 1. */
+/* Sound, a block at a time, through libsndfile. Samples are interleaved floats with full scale
+ * at 1. */
 #pragma once
 
 #include <sndfile.h>
@@ -19,7 +20,8 @@ bool sound_open(const char *path, sound *input);
 /* Reads up to `frames`, and sets how many there were. */
 bool sound_read(sound *input, float *samples, size_t frames, size_t *got);
 
-/* With the rate, channels, encoding and tags of `like`, in the container that the extension names. */
+/* With the rate, channels, encoding and tags of `like`, in the container that the extension names.
+ */
 bool sound_create(FILE *file, const char *extension, const sound *like, sound *output);
 bool sound_write(sound *output, const float *samples, size_t frames);
 bool sound_close(sound *s);

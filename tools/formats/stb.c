@@ -34,9 +34,15 @@ static int at_end(void *user) { return !((source *)user)->rest.size; }
 
 static bool read_shape(bytes content, const raster *image, page *shape) {
   int width = 0, height = 0, channels = 0;
-  if (content.size > INT_MAX || !stbi_info_from_memory(content.data, (int)content.size, &width, &height, &channels))
-    return image->format == &tga_format ? fail("it is not an image in any known format") : fail("damaged %s: its header cannot be read", image->format->name);
-  *shape = (page){.width = (size_t)abs(width), .height = (size_t)llabs(height), .channels = (size_t)channels, .has_alpha = channels % 2 == 0,
+  if (content.size > INT_MAX ||
+      !stbi_info_from_memory(content.data, (int)content.size, &width, &height, &channels))
+    return image->format == &tga_format
+               ? fail("it is not an image in any known format")
+               : fail("damaged %s: its header cannot be read", image->format->name);
+  *shape = (page){.width = (size_t)abs(width),
+                  .height = (size_t)llabs(height),
+                  .channels = (size_t)channels,
+                  .has_alpha = channels % 2 == 0,
                   .sample = image->format == &hdr_format ? TW_SAMPLE_FLOAT : TW_SAMPLE_UINT8};
   return true;
 }
@@ -47,12 +53,17 @@ static bool decode(bytes content, const read_limits *limits, raster *image) {
   if (!read_shape(content, image, &shape) || !raster_add_page(image, shape, limits)) return false;
   source s = {.rest = content};
   int width = 0, height = 0, channels = 0;
-  void *pixels = shape.sample == TW_SAMPLE_FLOAT ? (void *)stbi_loadf_from_callbacks(&callbacks, &s, &width, &height, &channels, (int)shape.channels)
-                                                 : (void *)stbi_load_from_callbacks(&callbacks, &s, &width, &height, &channels, (int)shape.channels);
-  const bool ok = pixels && !s.starved && (size_t)width == shape.width && (size_t)height == shape.height;
+  void *pixels = shape.sample == TW_SAMPLE_FLOAT
+                     ? (void *)stbi_loadf_from_callbacks(&callbacks, &s, &width, &height, &channels,
+                                                         (int)shape.channels)
+                     : (void *)stbi_load_from_callbacks(&callbacks, &s, &width, &height, &channels,
+                                                        (int)shape.channels);
+  const bool ok =
+      pixels && !s.starved && (size_t)width == shape.width && (size_t)height == shape.height;
   if (ok) memcpy(image->pages->pixels, pixels, shape.height * row_bytes(&shape));
   stbi_image_free(pixels);
-  return ok || fail("damaged %s: %s", image->format->name, s.starved || pixels ? "it is truncated" : stbi_failure_reason());
+  return ok || fail("damaged %s: %s", image->format->name,
+                    s.starved || pixels ? "it is truncated" : stbi_failure_reason());
 }
 
 /* Walks the blocks to the trailer. Returns the number of frames, or 0 if the file ends first. */
@@ -82,7 +93,8 @@ static bool decode_gif(bytes content, const read_limits *limits, raster *image) 
   for (size_t i = 0; i < frames; i++)
     if (!raster_add_page(image, shape, limits)) return false;
   int width = 0, height = 0, count = 0, channels = 0, *delays = NULL;
-  uint8_t *pixels = stbi_load_gif_from_memory(content.data, (int)content.size, &delays, &width, &height, &count, &channels, 4);
+  uint8_t *pixels = stbi_load_gif_from_memory(content.data, (int)content.size, &delays, &width,
+                                              &height, &count, &channels, 4);
   const size_t size = shape.height * row_bytes(&shape);
   const bool ok = pixels && (size_t)count == frames;
   bool opaque = true;
@@ -99,38 +111,60 @@ static bool decode_gif(bytes content, const read_limits *limits, raster *image) 
 static void to_file(void *file, void *data, int size) { fwrite(data, 1, (size_t)size, file); }
 
 static bool small_enough(const page *p, size_t longest_side) {
-  return (p->height * row_bytes(p) < INT_MAX / 4 && p->width <= longest_side && p->height <= longest_side) || fail("the picture is too large for this format");
+  return (p->height * row_bytes(p) < INT_MAX / 4 && p->width <= longest_side &&
+          p->height <= longest_side) ||
+         fail("the picture is too large for this format");
 }
 
 static bool encode_bmp(FILE *file, const raster *image, int quality) {
   (void)quality;
   const page *p = image->pages;
   if (p->channels == 2) remark("BMP is written without a grey picture's transparency");
-  return small_enough(p, INT_MAX) && stbi_write_bmp_to_func(to_file, file, (int)p->width, (int)p->height, (int)p->channels, p->pixels);
+  return small_enough(p, INT_MAX) &&
+         stbi_write_bmp_to_func(to_file, file, (int)p->width, (int)p->height, (int)p->channels,
+                                p->pixels);
 }
 
 static bool encode_tga(FILE *file, const raster *image, int quality) {
   (void)quality;
   const page *p = image->pages;
-  return small_enough(p, UINT16_MAX) && stbi_write_tga_to_func(to_file, file, (int)p->width, (int)p->height, (int)p->channels, p->pixels);
+  return small_enough(p, UINT16_MAX) &&
+         stbi_write_tga_to_func(to_file, file, (int)p->width, (int)p->height, (int)p->channels,
+                                p->pixels);
 }
 
 static bool encode_hdr(FILE *file, const raster *image, int quality) {
   (void)quality;
   const page *p = image->pages;
   float *values = p->pixels;
-  for (size_t i = 0; i < page_samples(p); i++) values[i] = values[i] > 0 ? values[i] : 0; /* it has no sign */
-  return small_enough(p, INT_MAX) && stbi_write_hdr_to_func(to_file, file, (int)p->width, (int)p->height, (int)p->channels, values);
+  for (size_t i = 0; i < page_samples(p); i++)
+    values[i] = values[i] > 0 ? values[i] : 0; /* it has no sign */
+  return small_enough(p, INT_MAX) &&
+         stbi_write_hdr_to_func(to_file, file, (int)p->width, (int)p->height, (int)p->channels,
+                                values);
 }
 
 /* Two letters are too common a start, so the size of the header must be plausible too. */
-static bool recognise_bmp(bytes start) { return starts_with(start, "BM", 2) && start.size >= 18 && !load_number(start.data + 15, 3, false); }
-static bool recognise_gif(bytes start) { return starts_with(start, "GIF87a", 6) || starts_with(start, "GIF89a", 6); }
-static bool recognise_hdr(bytes start) { return starts_with(start, "#?RADIANCE", 10) || starts_with(start, "#?RGBE", 6); }
-static bool recognise_other(bytes start) { return starts_with(start, "8BPS", 4) || starts_with(start, "\x53\x80\xf6\x34", 4); }
+static bool recognise_bmp(bytes start) {
+  return starts_with(start, "BM", 2) && start.size >= 18 && !load_number(start.data + 15, 3, false);
+}
+static bool recognise_gif(bytes start) {
+  return starts_with(start, "GIF87a", 6) || starts_with(start, "GIF89a", 6);
+}
+static bool recognise_hdr(bytes start) {
+  return starts_with(start, "#?RADIANCE", 10) || starts_with(start, "#?RGBE", 6);
+}
+static bool recognise_other(bytes start) {
+  return starts_with(start, "8BPS", 4) || starts_with(start, "\x53\x80\xf6\x34", 4);
+}
 
-const format bmp_format = {"BMP", "bmp ", recognise_bmp, decode, encode_bmp, TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, HOLDS_ALPHA};
-const format tga_format = {"TGA", "tga ", NULL, decode, encode_tga, TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, HOLDS_ALPHA};
-const format hdr_format = {"HDR", "hdr ", recognise_hdr, decode, encode_hdr, TW_SAMPLE_FLOAT, TW_SAMPLE_FLOAT, 0};
-const format gif_format = {"GIF", "gif ", recognise_gif, decode_gif, NULL, TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, 0};
-const format other_format = {"PSD or PIC", "psd ", recognise_other, decode, NULL, TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, 0};
+const format bmp_format = {"BMP",      "bmp ",          recognise_bmp,   decode,
+                           encode_bmp, TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, HOLDS_ALPHA};
+const format tga_format = {"TGA",           "tga ",          NULL,       decode, encode_tga,
+                           TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, HOLDS_ALPHA};
+const format hdr_format = {"HDR",      "hdr ",          recognise_hdr,   decode,
+                           encode_hdr, TW_SAMPLE_FLOAT, TW_SAMPLE_FLOAT, 0};
+const format gif_format = {"GIF", "gif ",          recognise_gif,   decode_gif,
+                           NULL,  TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, 0};
+const format other_format = {"PSD or PIC", "psd ",          recognise_other, decode,
+                             NULL,         TW_SAMPLE_UINT8, TW_SAMPLE_UINT8, 0};

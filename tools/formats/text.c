@@ -7,15 +7,21 @@
 
 static const char separators[] = " \t\v,;|\"[](){}", decimal_digits[] = "0123456789";
 
-unsigned text_digit(char c) { return (unsigned)(isdigit((uint8_t)c) ? c - '0' : tolower((uint8_t)c) - 'a' + 10); }
+unsigned text_digit(char c) {
+  return (unsigned)(isdigit((uint8_t)c) ? c - '0' : tolower((uint8_t)c) - 'a' + 10);
+}
 
-static bool is_hexadecimal(const char *digits) { return digits[0] == '0' && tolower((uint8_t)digits[1]) == 'x'; }
+static bool is_hexadecimal(const char *digits) {
+  return digits[0] == '0' && tolower((uint8_t)digits[1]) == 'x';
+}
 
 /* How many characters from here make a number. */
 static size_t number_length(const char *word) {
   const char *at = word + (*word == '-' || *word == '+');
-  if (is_hexadecimal(at) && isxdigit((uint8_t)at[2])) return (size_t)(at - word) + 2 + strspn(at + 2, "0123456789abcdefABCDEF");
-  const size_t whole = strspn(at, decimal_digits), fraction = at[whole] == '.' ? strspn(at + whole + 1, decimal_digits) : 0;
+  if (is_hexadecimal(at) && isxdigit((uint8_t)at[2]))
+    return (size_t)(at - word) + 2 + strspn(at + 2, "0123456789abcdefABCDEF");
+  const size_t whole = strspn(at, decimal_digits),
+               fraction = at[whole] == '.' ? strspn(at + whole + 1, decimal_digits) : 0;
   if (!whole && !fraction) return 0;
   at += whole + (at[whole] == '.') + fraction;
   if (tolower((uint8_t)*at) == 'e') {
@@ -27,7 +33,8 @@ static size_t number_length(const char *word) {
 
 bool text_as_integer(const char *word, text_integer *integer) {
   const long largest_exponent = 100000000;
-  *integer = (text_integer){.negative = *word == '-', .base = 10, .digits = word + (*word == '-' || *word == '+')};
+  *integer = (text_integer){
+      .negative = *word == '-', .base = 10, .digits = word + (*word == '-' || *word == '+')};
   if (is_hexadecimal(integer->digits)) {
     integer->base = 16;
     integer->digits += 2;
@@ -58,12 +65,14 @@ typedef struct {
 
 /* NumPy's repr wraps the numbers in these. */
 static bool is_decoration(const char *word, size_t length) {
-  return (length == 5 && !strncmp(word, "array", 5)) || (length == 8 && !strncmp(word, "np.array", 8)) || !strncmp(word, "dtype=", 6);
+  return (length == 5 && !strncmp(word, "array", 5)) ||
+         (length == 8 && !strncmp(word, "np.array", 8)) || !strncmp(word, "dtype=", 6);
 }
 
 static bool is_number_like(const char *word, size_t length) {
   word += length > 1 && (*word == '-' || *word == '+');
-  return isdigit((uint8_t)*word) || *word == '.' || (length <= 4 && (!strncasecmp(word, "nan", 3) || !strncasecmp(word, "inf", 3)));
+  return isdigit((uint8_t)*word) || *word == '.' ||
+         (length <= 4 && (!strncasecmp(word, "nan", 3) || !strncasecmp(word, "inf", 3)));
 }
 
 /* A title or a header starts with a word, and is more words than numbers; a mistyped row is not. */
@@ -90,7 +99,10 @@ static bool add_word(parser *p, char *word) {
 }
 
 static bool ambiguous(const parser *p, const char *mark) {
-  return fail("line %zu: a %s could be a decimal point or group a number's digits; write fractions with a point, and put a space after each comma between numbers", p->line, mark);
+  return fail(
+      "line %zu: a %s could be a decimal point or group a number's digits; write fractions with a "
+      "point, and put a space after each comma between numbers",
+      p->line, mark);
 }
 
 typedef struct {
@@ -98,7 +110,8 @@ typedef struct {
 } gap_counts;
 
 /* Takes what lies between two words, or at a line's end. */
-static bool read_gap(parser *p, const char *gap, size_t length, bool between_numbers, gap_counts *counts) {
+static bool read_gap(parser *p, const char *gap, size_t length, bool between_numbers,
+                     gap_counts *counts) {
   size_t delimiters = 0;
   bool ends_row = false;
   for (size_t i = 0; i < length; i++) {
@@ -110,9 +123,11 @@ static bool read_gap(parser *p, const char *gap, size_t length, bool between_num
   if (ends_row) p->in_row = false;
   if (!between_numbers || ends_row) return true;
   const char *next = gap + length;
-  const bool bare = length == 1 && isdigit((uint8_t)*next) && *gap == ',', quoted = memchr(gap, '"', length);
+  const bool bare = length == 1 && isdigit((uint8_t)*next) && *gap == ',',
+             quoted = memchr(gap, '"', length);
   if (delimiters > 1) return fail("line %zu: a value is missing between two separators", p->line);
-  if (length == 1 && *gap == TEXT_NARROW_SPACE && strspn(next, decimal_digits) == 3) return ambiguous(p, "no-break space");
+  if (length == 1 && *gap == TEXT_NARROW_SPACE && strspn(next, decimal_digits) == 3)
+    return ambiguous(p, "no-break space");
   if (bare && *next == '0' && isdigit((uint8_t)next[1])) return ambiguous(p, "comma");
   counts->bare_commas += bare;
   counts->others += !bare && (quoted || length > 1 || *gap != ',');
@@ -129,17 +144,22 @@ static bool read_line(parser *p, char *line) {
   for (char *at = line;;) {
     const size_t gap = strspn(at, separators), length = strcspn(at + gap, separators);
     const bool decoration = is_decoration(at + gap, length);
-    if (!read_gap(p, at, gap, length && !decoration && p->table->word_count > earlier_words, &counts)) return false;
+    if (!read_gap(p, at, gap, length && !decoration && p->table->word_count > earlier_words,
+                  &counts))
+      return false;
     if (gap) *at = '\0';
     at += gap;
     if (!length) break;
-    if (!decoration && number_length(at) != length) return fail("line %zu: '%.*s' is not a number", p->line, (int)(length < 40 ? length : 40), at);
+    if (!decoration && number_length(at) != length)
+      return fail("line %zu: '%.*s' is not a number", p->line, (int)(length < 40 ? length : 40),
+                  at);
     if (!decoration && !add_word(p, at)) return false;
     at += length;
   }
   const size_t words = p->table->word_count - earlier_words;
   if (counts.bare_commas && counts.others && !bracketed) return ambiguous(p, "comma");
-  if (words) p->only_pairs &= words <= 2 && counts.bare_commas == words - 1 && !has_point && !bracketed;
+  if (words)
+    p->only_pairs &= words <= 2 && counts.bare_commas == words - 1 && !has_point && !bracketed;
   if (p->depth < (p->expected == TEXT_MATRIX ? 2 : 1)) p->in_row = false;
   return true;
 }
@@ -157,7 +177,8 @@ bool text_decode(bytes content, text_content expected, text_table *table) {
   for (char *rest = table->text; ok && rest;) {
     char *line = strsep(&rest, "\n");
     p.line++;
-    ok = has_percentage(line) ? fail("line %zu: percentages are not read", p.line) : read_line(&p, line);
+    ok = has_percentage(line) ? fail("line %zu: percentages are not read", p.line)
+                              : read_line(&p, line);
   }
   if (ok && !table->word_count) ok = fail("it holds no numbers");
   if (ok && p.depth) ok = fail("line %zu: a bracket is still open at the end", p.line);
@@ -178,6 +199,8 @@ void text_free(text_table *table) {
 
 bool text_require_even_rows(const text_table *table) {
   for (const text_row *row = table->rows; row < table->rows + table->row_count; row++)
-    if (row->count != table->rows->count) return fail("line %zu has %zu numbers, and line %zu has %zu", row->line, row->count, table->rows->line, table->rows->count);
+    if (row->count != table->rows->count)
+      return fail("line %zu has %zu numbers, and line %zu has %zu", row->line, row->count,
+                  table->rows->line, table->rows->count);
   return true;
 }

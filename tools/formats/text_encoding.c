@@ -13,7 +13,8 @@ static encoding detect(bytes content) {
   if (starts_with(content, "\0\0\xfe\xff", 4)) return (encoding){4, 4, true};
   if (starts_with(content, "\xff\xfe", 2)) return (encoding){2, 2, false};
   if (starts_with(content, "\xfe\xff", 2)) return (encoding){2, 2, true};
-  if (content.size >= 2 && !content.data[0] != !content.data[1]) return (encoding){2, 0, !content.data[0]};
+  if (content.size >= 2 && !content.data[0] != !content.data[1])
+    return (encoding){2, 0, !content.data[0]};
   return (encoding){1, 0, false};
 }
 
@@ -33,13 +34,38 @@ static uint32_t next_utf8(bytes content, size_t *at) {
 /* 0 for a character that counts for nothing. */
 static char stand_in(uint32_t code) {
   switch (code) {
-    case 0xfeff: case 0x200b: case 0x200e: case 0x200f: case 0x1a: return 0;
-    case 0x2212: case 0x2010: case 0x2011: case 0x2012: case 0x2013: case 0x2014: return '-';
-    case 0xa0: case 0x2007: case 0x2009: case 0x202f: return TEXT_NARROW_SPACE;
-    case 0x201c: case 0x201d: return '"';
-    case 0x2028: case 0x85: case '\f': case '\r': return '\n';
-    case 0x3000: return ' ';
-    default: return (char)(code >= 0xff01 && code <= 0xff5e ? code - 0xfee0 : code && code < 0x80 ? code : '?');
+    case 0xfeff:
+    case 0x200b:
+    case 0x200e:
+    case 0x200f:
+    case 0x1a:
+      return 0;
+    case 0x2212:
+    case 0x2010:
+    case 0x2011:
+    case 0x2012:
+    case 0x2013:
+    case 0x2014:
+      return '-';
+    case 0xa0:
+    case 0x2007:
+    case 0x2009:
+    case 0x202f:
+      return TEXT_NARROW_SPACE;
+    case 0x201c:
+    case 0x201d:
+      return '"';
+    case 0x2028:
+    case 0x85:
+    case '\f':
+    case '\r':
+      return '\n';
+    case 0x3000:
+      return ' ';
+    default:
+      return (char)(code >= 0xff01 && code <= 0xff5e ? code - 0xfee0
+                    : code && code < 0x80            ? code
+                                                     : '?');
   }
 }
 
@@ -48,7 +74,9 @@ char *text_to_ascii(bytes content) {
   char *text = allocate(content.size + 1, 1), *end = text;
   if (!text) return NULL;
   for (size_t at = found.skipped, previous = 0; at + found.unit <= content.size;) {
-    const uint32_t code = found.unit == 1 ? next_utf8(content, &at) : (uint32_t)load_number(content.data + at, found.unit, found.big_endian);
+    const uint32_t code =
+        found.unit == 1 ? next_utf8(content, &at)
+                        : (uint32_t)load_number(content.data + at, found.unit, found.big_endian);
     if (found.unit > 1) at += found.unit;
     if (code != '\n' || previous != '\r') *end = stand_in(code), end += *end != 0;
     previous = code;

@@ -18,16 +18,23 @@ static double sample_value(const layout *l, const uint8_t *row, size_t i) {
   if (l->bits % 8 == 0)
     word = load_number(row + i * l->bits / 8, l->bits / 8, host_is_big_endian());
   else
-    for (size_t bit = i * l->bits; bit < (i + 1) * l->bits; bit++) word = word << 1 | (row[bit / 8] >> (7 - bit % 8) & 1);
-  if (l->number_format == SAMPLEFORMAT_IEEEFP) return npy_real(&(npy_array){.kind = 'f', .item_bytes = l->bits / 8, .data = (void *)row}, i);
+    for (size_t bit = i * l->bits; bit < (i + 1) * l->bits; bit++)
+      word = word << 1 | (row[bit / 8] >> (7 - bit % 8) & 1);
+  if (l->number_format == SAMPLEFORMAT_IEEEFP)
+    return npy_real(&(npy_array){.kind = 'f', .item_bytes = l->bits / 8, .data = (void *)row}, i);
   const uint64_t top = UINT64_MAX >> (64 - l->bits), sign = top / 2 + 1;
-  return l->number_format == SAMPLEFORMAT_INT ? (double)(int64_t)((word ^ sign) - sign) / (double)(sign - 1 + (sign == 1)) : (double)word / (double)top;
+  return l->number_format == SAMPLEFORMAT_INT
+             ? (double)(int64_t)((word ^ sign) - sign) / (double)(sign - 1 + (sign == 1))
+             : (double)word / (double)top;
 }
 
-static void place_row(const layout *l, const uint8_t *row, page *p, size_t first_pixel, size_t count, size_t plane) {
-  const size_t stored = l->planar == PLANARCONFIG_SEPARATE ? 1 : l->samples, size = sample_bytes(p->sample);
+static void place_row(const layout *l, const uint8_t *row, page *p, size_t first_pixel,
+                      size_t count, size_t plane) {
+  const size_t stored = l->planar == PLANARCONFIG_SEPARATE ? 1 : l->samples,
+               size = sample_bytes(p->sample);
   const bool inverted = l->photometric == PHOTOMETRIC_MINISWHITE;
-  const bool as_stored = l->bits == 8 * size && (p->sample == TW_SAMPLE_FLOAT) == (l->number_format == SAMPLEFORMAT_IEEEFP);
+  const bool as_stored = l->bits == 8 * size && (p->sample == TW_SAMPLE_FLOAT) ==
+                                                    (l->number_format == SAMPLEFORMAT_IEEEFP);
   if (as_stored && stored == p->channels && !inverted && !l->palette[0]) {
     memcpy((uint8_t *)p->pixels + first_pixel * stored * size, row, count * stored * size);
     return;
@@ -37,9 +44,12 @@ static void place_row(const layout *l, const uint8_t *row, page *p, size_t first
       const size_t at = (first_pixel + x) * p->channels, channel = plane + s;
       const double value = sample_value(l, row, x * stored + s);
       if (l->palette[0] && !channel)
-        for (size_t c = 0; c < 3; c++) page_set(p, at + c, l->palette[c][lrint(value * ((1 << l->bits) - 1))] / l->palette_white);
+        for (size_t c = 0; c < 3; c++)
+          page_set(p, at + c,
+                   l->palette[c][lrint(value * ((1 << l->bits) - 1))] / l->palette_white);
       else
-        page_set(p, at + channel + (l->palette[0] ? 2 : 0), inverted && !channel ? 1 - value : value);
+        page_set(p, at + channel + (l->palette[0] ? 2 : 0),
+                 inverted && !channel ? 1 - value : value);
     }
 }
 
@@ -49,17 +59,26 @@ static bool read_pieces(TIFF *tiff, const layout *l, page *p) {
   uint32_t across = l->width, down = l->height;
   if (tiled) TIFFGetField(tiff, TIFFTAG_TILEWIDTH, &across);
   TIFFGetField(tiff, tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, &down);
-  const tmsize_t size = tiled ? TIFFTileSize(tiff) : TIFFStripSize(tiff), pitch = tiled ? TIFFTileRowSize(tiff) : TIFFScanlineSize(tiff);
-  if (!across || !down || size <= 0 || pitch <= 0) return fail("damaged TIFF: its pieces have no size");
+  const tmsize_t size = tiled ? TIFFTileSize(tiff) : TIFFStripSize(tiff),
+                 pitch = tiled ? TIFFTileRowSize(tiff) : TIFFScanlineSize(tiff);
+  if (!across || !down || size <= 0 || pitch <= 0)
+    return fail("damaged TIFF: its pieces have no size");
   uint8_t *piece = allocate((size_t)size, 1);
   bool ok = piece;
-  for (uint16_t plane = 0; ok && plane < (l->planar == PLANARCONFIG_SEPARATE ? l->samples : 1); plane++)
+  for (uint16_t plane = 0; ok && plane < (l->planar == PLANARCONFIG_SEPARATE ? l->samples : 1);
+       plane++)
     for (size_t top = 0; ok && top < l->height; top += down)
       for (size_t left = 0; ok && left < l->width; left += across) {
-        const size_t rows = l->height - top < down ? l->height - top : down, columns = l->width - left < across ? l->width - left : across;
-        const tmsize_t got = tiled ? TIFFReadTile(tiff, piece, (uint32_t)left, (uint32_t)top, 0, plane) : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, (uint32_t)top, plane), piece, size);
-        ok = !tiff_lost_data() && (got >= (tmsize_t)rows * pitch || fail("damaged TIFF: pixels are missing"));
-        for (size_t y = 0; ok && y < rows; y++) place_row(l, piece + y * (size_t)pitch, p, (top + y) * l->width + left, columns, plane);
+        const size_t rows = l->height - top < down ? l->height - top : down,
+                     columns = l->width - left < across ? l->width - left : across;
+        const tmsize_t got =
+            tiled ? TIFFReadTile(tiff, piece, (uint32_t)left, (uint32_t)top, 0, plane)
+                  : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, (uint32_t)top, plane), piece,
+                                         size);
+        ok = !tiff_lost_data() &&
+             (got >= (tmsize_t)rows * pitch || fail("damaged TIFF: pixels are missing"));
+        for (size_t y = 0; ok && y < rows; y++)
+          place_row(l, piece + y * (size_t)pitch, p, (top + y) * l->width + left, columns, plane);
       }
   free(piece);
   return ok;
@@ -68,8 +87,10 @@ static bool read_pieces(TIFF *tiff, const layout *l, page *p) {
 /* For the rare colour spaces, libtiff's own conversion to 8 bits. */
 static bool read_converted(TIFF *tiff, const layout *l, page *p, uint16_t orientation) {
   uint32_t *words = allocate(p->width * p->height, sizeof *words);
-  const bool ok = words && TIFFReadRGBAImageOriented(tiff, l->width, l->height, words, orientation, 1);
-  for (size_t i = 0; ok && i < page_samples(p); i++) ((uint8_t *)p->pixels)[i] = (uint8_t)(words[i / 3] >> (8 * (i % 3)));
+  const bool ok =
+      words && TIFFReadRGBAImageOriented(tiff, l->width, l->height, words, orientation, 1);
+  for (size_t i = 0; ok && i < page_samples(p); i++)
+    ((uint8_t *)p->pixels)[i] = (uint8_t)(words[i / 3] >> (8 * (i % 3)));
   free(words);
   return ok;
 }
@@ -83,18 +104,25 @@ static bool read_layout(TIFF *tiff, layout *l) {
   TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLEFORMAT, &l->number_format);
   TIFFGetFieldDefaulted(tiff, TIFFTAG_PLANARCONFIG, &l->planar);
   TIFFGetFieldDefaulted(tiff, TIFFTAG_COMPRESSION, &compression);
-  if (!TIFFGetField(tiff, TIFFTAG_PHOTOMETRIC, &l->photometric)) l->photometric = l->samples < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB;
-  if (TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras) && extra_count) l->alpha = extras[extra_count - 1];
-  if (l->photometric == PHOTOMETRIC_RGB && l->samples == 4 && !l->alpha) l->alpha = EXTRASAMPLE_UNASSALPHA;
-  if (l->photometric == PHOTOMETRIC_YCBCR && compression == COMPRESSION_JPEG && l->planar == PLANARCONFIG_CONTIG) {
+  if (!TIFFGetField(tiff, TIFFTAG_PHOTOMETRIC, &l->photometric))
+    l->photometric = l->samples < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB;
+  if (TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras) && extra_count)
+    l->alpha = extras[extra_count - 1];
+  if (l->photometric == PHOTOMETRIC_RGB && l->samples == 4 && !l->alpha)
+    l->alpha = EXTRASAMPLE_UNASSALPHA;
+  if (l->photometric == PHOTOMETRIC_YCBCR && compression == COMPRESSION_JPEG &&
+      l->planar == PLANARCONFIG_CONTIG) {
     TIFFSetField(tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
     l->photometric = PHOTOMETRIC_RGB;
   }
   const bool floats = l->number_format == SAMPLEFORMAT_IEEEFP;
-  if (!l->bits || l->bits > 64 || l->number_format > SAMPLEFORMAT_VOID || (floats && l->bits != 16 && l->bits != 32 && l->bits != 64))
-    return fail("TIFF samples of %u bits in format %u are not supported", l->bits, l->number_format);
+  if (!l->bits || l->bits > 64 || l->number_format > SAMPLEFORMAT_VOID ||
+      (floats && l->bits != 16 && l->bits != 32 && l->bits != 64))
+    return fail("TIFF samples of %u bits in format %u are not supported", l->bits,
+                l->number_format);
   if (l->photometric != PHOTOMETRIC_PALETTE) return true;
-  if (l->bits > 16 || l->number_format != SAMPLEFORMAT_UINT || !TIFFGetField(tiff, TIFFTAG_COLORMAP, &l->palette[0], &l->palette[1], &l->palette[2]))
+  if (l->bits > 16 || l->number_format != SAMPLEFORMAT_UINT ||
+      !TIFFGetField(tiff, TIFFTAG_COLORMAP, &l->palette[0], &l->palette[1], &l->palette[2]))
     return fail("damaged TIFF: it has no palette");
   l->palette_white = 255; /* some writers store 8-bit colours */
   for (size_t i = 0; i < 3U << l->bits; i++)
@@ -105,7 +133,8 @@ static bool read_layout(TIFF *tiff, layout *l) {
 static void straighten_alpha(page *p) {
   for (size_t i = 0; i < page_samples(p); i += p->channels) {
     const double alpha = page_get(p, i + p->channels - 1);
-    for (size_t c = 0; c + 1 < p->channels && alpha > 0; c++) page_set(p, i + c, page_get(p, i + c) / alpha);
+    for (size_t c = 0; c + 1 < p->channels && alpha > 0; c++)
+      page_set(p, i + c, page_get(p, i + c) / alpha);
   }
 }
 
@@ -114,9 +143,13 @@ static void read_metadata(TIFF *tiff, const layout *l, raster *image) {
   uint8_t *profile = NULL;
   uint16_t unit = RESUNIT_INCH;
   float across = 0, down = 0;
-  if (l->photometric <= PHOTOMETRIC_PALETTE && TIFFGetField(tiff, TIFFTAG_ICCPROFILE, &size, &profile) && (profile = duplicate(profile, size))) image->icc = (bytes){profile, size};
+  if (l->photometric <= PHOTOMETRIC_PALETTE &&
+      TIFFGetField(tiff, TIFFTAG_ICCPROFILE, &size, &profile) &&
+      (profile = duplicate(profile, size)))
+    image->icc = (bytes){profile, size};
   TIFFGetField(tiff, TIFFTAG_RESOLUTIONUNIT, &unit);
-  if (unit != RESUNIT_NONE && TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &across) && TIFFGetField(tiff, TIFFTAG_YRESOLUTION, &down)) {
+  if (unit != RESUNIT_NONE && TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &across) &&
+      TIFFGetField(tiff, TIFFTAG_YRESOLUTION, &down)) {
     image->dpi[0] = across * (unit == RESUNIT_CENTIMETER ? 2.54 : 1);
     image->dpi[1] = down * (unit == RESUNIT_CENTIMETER ? 2.54 : 1);
   }
@@ -127,18 +160,28 @@ static bool read_page(TIFF *tiff, const read_limits *limits, raster *image) {
   uint16_t orientation = ORIENTATION_TOPLEFT;
   if (!read_layout(tiff, &l)) return false;
   TIFFGetField(tiff, TIFFTAG_ORIENTATION, &orientation);
-  const bool inks = l.photometric == PHOTOMETRIC_SEPARATED && l.samples >= 4, plain = inks || l.photometric <= PHOTOMETRIC_PALETTE;
-  const bool whole_numbers = l.number_format == SAMPLEFORMAT_UINT || l.number_format == SAMPLEFORMAT_VOID;
-  page shape = {.width = l.width, .height = l.height, .channels = 3, .sample = TW_SAMPLE_UINT8, .bilevel = l.bits == 1};
+  const bool inks = l.photometric == PHOTOMETRIC_SEPARATED && l.samples >= 4,
+             plain = inks || l.photometric <= PHOTOMETRIC_PALETTE;
+  const bool whole_numbers =
+      l.number_format == SAMPLEFORMAT_UINT || l.number_format == SAMPLEFORMAT_VOID;
+  page shape = {.width = l.width,
+                .height = l.height,
+                .channels = 3,
+                .sample = TW_SAMPLE_UINT8,
+                .bilevel = l.bits == 1};
   if (plain) {
     shape.channels = l.samples + (l.palette[0] ? 2U : 0);
-    shape.sample = !whole_numbers || l.bits > 16 ? TW_SAMPLE_FLOAT : l.bits > 8 ? TW_SAMPLE_UINT16 : TW_SAMPLE_UINT8;
+    shape.sample = !whole_numbers || l.bits > 16 ? TW_SAMPLE_FLOAT
+                   : l.bits > 8                  ? TW_SAMPLE_UINT16
+                                                 : TW_SAMPLE_UINT8;
     shape.has_alpha = l.alpha && l.samples > 1;
   }
   page *p = raster_add_page(image, shape, limits);
   tiff_lost_data();
-  if (!p || !(plain ? read_pieces(tiff, &l, p) : read_converted(tiff, &l, p, orientation))) return false;
-  if (l.bits > 32 || (l.bits > 24 && l.number_format != SAMPLEFORMAT_IEEEFP)) remark("its samples were rounded to 32-bit floats");
+  if (!p || !(plain ? read_pieces(tiff, &l, p) : read_converted(tiff, &l, p, orientation)))
+    return false;
+  if (l.bits > 32 || (l.bits > 24 && l.number_format != SAMPLEFORMAT_IEEEFP))
+    remark("its samples were rounded to 32-bit floats");
   if (inks) page_from_cmyk(p, false);
   if (p->has_alpha && l.alpha == EXTRASAMPLE_ASSOCALPHA) straighten_alpha(p);
   if (image->page_count == 1) read_metadata(tiff, &l, image);
@@ -155,7 +198,8 @@ bool tiff_decode(bytes content, const read_limits *limits, raster *image) {
     const bool is_thumbnail = image->page_count && kind & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK);
     ok = is_thumbnail || read_page(tiff, limits, image);
     if (TIFFLastDirectory(tiff)) break;
-    ok = ok && (TIFFReadDirectory(tiff) || fail("damaged TIFF: page %zu cannot be read", image->page_count + 1));
+    ok = ok && (TIFFReadDirectory(tiff) ||
+                fail("damaged TIFF: page %zu cannot be read", image->page_count + 1));
   }
   if (tiff) TIFFClose(tiff);
   if (file) fclose(file);

@@ -5,7 +5,8 @@
 
 enum { STRIP_BYTES = 256 * 1024 };
 
-static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool bilevel, uint32_t strip_rows) {
+static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool bilevel,
+                          uint32_t strip_rows) {
   const bool floats = p->sample == TW_SAMPLE_FLOAT, colour = p->channels - p->has_alpha >= 3;
   const size_t extra_count = p->channels - (colour ? 3 : 1);
   uint16_t *extras = allocate_zeros(extra_count, sizeof *extras);
@@ -23,7 +24,8 @@ static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool b
   TIFFSetField(tiff, TIFFTAG_ZIPQUALITY, 1);
   if (!floats && !bilevel) TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
   if (extra_count) TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, (int)extra_count, extras);
-  if (image->icc.size && colour == (image->pages->channels >= 3)) TIFFSetField(tiff, TIFFTAG_ICCPROFILE, (uint32_t)image->icc.size, image->icc.data);
+  if (image->icc.size && colour == (image->pages->channels >= 3))
+    TIFFSetField(tiff, TIFFTAG_ICCPROFILE, (uint32_t)image->icc.size, image->icc.data);
   if (image->dpi[0] > 0) {
     TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
     TIFFSetField(tiff, TIFFTAG_XRESOLUTION, image->dpi[0]);
@@ -51,11 +53,13 @@ static bool write_page(TIFF *tiff, const raster *image, const page *p) {
 bool tiff_encode(FILE *file, const raster *image, int quality) {
   (void)quality;
   size_t size = 0;
-  for (size_t i = 0; i < image->page_count; i++) size += image->pages[i].height * row_bytes(&image->pages[i]);
+  for (size_t i = 0; i < image->page_count; i++)
+    size += image->pages[i].height * row_bytes(&image->pages[i]);
   const bool big = size > UINT32_MAX / 8 * 7;
   TIFF *tiff = tiff_open(file, big ? "w8" : "w");
   bool ok = tiff;
-  for (size_t i = 0; ok && i < image->page_count; i++) ok = write_page(tiff, image, &image->pages[i]);
+  for (size_t i = 0; ok && i < image->page_count; i++)
+    ok = write_page(tiff, image, &image->pages[i]);
   if (tiff) TIFFClose(tiff);
   if (big && image->exif.size) remark("BigTIFF is written without the EXIF data");
   return ok && (big || !image->exif.size || tiff_write_exif(file, image->exif));

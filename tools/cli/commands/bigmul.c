@@ -14,9 +14,12 @@ static bool multiply(bool by_reference, const integers *a, const integers *b, in
   for (size_t i = 0; ok && i < count; i++, products->count++) {
     factors[i] = a->values[i % a->count];
     factors[count + i] = b->values[i % b->count];
-    ok = (products->values[i].limbs = allocate(factors[i].count + factors[count + i].count, sizeof(uint64_t)));
+    const size_t room = factors[i].count + factors[count + i].count;
+    products->values[i] = (tw_integer){allocate(room, sizeof(uint64_t)), room, 0};
+    ok = products->values[i].limbs;
   }
-  ok = ok && succeeded(tw_bigmul(engine_context(by_reference), products->radix, count, factors, factors + count, products->values));
+  ok = ok && succeeded(tw_bigmul(engine_context(by_reference), products->radix, count, factors,
+                                 factors + count, products->values));
   free(factors);
   return ok;
 }
@@ -27,7 +30,8 @@ static bool check(task *t, const integers *a, const integers *b, const integers 
   double wrong = 0;
   for (size_t i = 0; computed && i < wanted.count; i++) {
     const tw_integer x = products->values[i], y = wanted.values[i];
-    wrong += x.negative != y.negative || x.count != y.count || memcmp(x.limbs, y.limbs, x.count * sizeof *x.limbs) != 0;
+    wrong += x.negative != y.negative || x.count != y.count ||
+             memcmp(x.limbs, y.limbs, x.count * sizeof *x.limbs) != 0;
   }
   free_integers(&wanted);
   return computed && judge(t, wrong / (double)products->count, 0);
@@ -37,7 +41,11 @@ static bool process(task *t) {
   integers a = {.radix = hexadecimal ? TW_BINARY : TW_DECIMAL}, b = a, products = a;
   bool ok = read_integers(t->input, &a);
   if (ok && !(ok = read_integers(t->second, &b))) t->culprit = t->second;
-  ok = ok && require_matching_batches(t, (size_t[]){a.count, b.count}, (const size_t *[]){a.lines, b.lines}) && multiply(false, &a, &b, &products) && (!settings.check || check(t, &a, &b, &products)) && write_output(t, write_integers, &products);
+  ok = ok &&
+       require_matching_batches(t, (size_t[]){a.count, b.count},
+                                (const size_t *[]){a.lines, b.lines}) &&
+       multiply(false, &a, &b, &products) && (!settings.check || check(t, &a, &b, &products)) &&
+       write_output(t, write_integers, &products);
   free_integers(&a);
   free_integers(&b);
   free_integers(&products);
@@ -45,6 +53,11 @@ static bool process(task *t) {
 }
 
 const command bigmul_command = {
-    .name = "bigmul", .summary = "Multiply big integers, one a line, in decimal or after 0x", .example = "bigmul x.txt y.txt",
-    .options = (const option[]){{"--hex", NULL, "write the products in hexadecimal", parse_flag, &hexadecimal}, {0}},
-    .traits = READS_PAIR, .process = process};
+    .name = "bigmul",
+    .summary = "Multiply big integers, one a line, in decimal or after 0x",
+    .example = "bigmul x.txt y.txt",
+    .options =
+        (const option[]){
+            {"--hex", NULL, "write the products in hexadecimal", parse_flag, &hexadecimal}, {0}},
+    .traits = READS_PAIR,
+    .process = process};

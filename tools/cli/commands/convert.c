@@ -2,4 +2,8 @@
 
 static bool process(task *t) { return edit_pages(t, NULL, NULL); }
 
-const command convert_command = {.name = "convert", .summary = "Change the format of images", .example = "convert scans -o pngs --format png", .traits = READS_IMAGES | NEEDS_NO_DEVICE, .process = process};
+const command convert_command = {.name = "convert",
+                                 .summary = "Change the format of images",
+                                 .example = "convert scans -o pngs --format png",
+                                 .traits = READS_IMAGES | NEEDS_NO_DEVICE,
+                                 .process = process};

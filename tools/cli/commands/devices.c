@@ -5,9 +5,17 @@
 #include "cli/report.h"
 
 void print_device(const tw_device_info *info) {
-  const char *kind = info->kind == TW_DEVICE_GPU ? "gpu" : info->kind == TW_DEVICE_CPU ? "cpu" : "reference";
+  const char *kind = info->kind == TW_DEVICE_GPU   ? "gpu"
+                     : info->kind == TW_DEVICE_CPU ? "cpu"
+                                                   : "reference";
   if (!settings.json) {
-    printf("%s\n   %s, driver %s\n   %s, %u compute units, %zu MiB, buffers to %zu MiB, %zu KiB local, %s\n   kernels: %u lanes, %u threads\n", info->name, info->platform, info->driver, kind, info->compute_units, (size_t)(info->memory_bytes >> 20), (size_t)(info->largest_buffer_bytes >> 20), (size_t)(info->local_bytes >> 10), info->has_double ? "doubles" : "no doubles", info->lanes, info->threads);
+    printf(
+        "%s\n   %s, driver %s\n   %s, %u compute units, %zu MiB, buffers to %zu MiB, %zu KiB "
+        "local, %s\n   kernels: %u lanes, %u threads\n",
+        info->name, info->platform, info->driver, kind, info->compute_units,
+        (size_t)(info->memory_bytes >> 20), (size_t)(info->largest_buffer_bytes >> 20),
+        (size_t)(info->local_bytes >> 10), info->has_double ? "doubles" : "no doubles", info->lanes,
+        info->threads);
     return;
   }
   json_text(stdout, "name", info->name);
@@ -36,4 +44,7 @@ static int run(void) {
   return EXIT_DONE;
 }
 
-const command devices_command = {.name = "devices", .summary = "List the OpenCL devices", .example = "devices --json", .run = run};
+const command devices_command = {.name = "devices",
+                                 .summary = "List the OpenCL devices",
+                                 .example = "devices --json",
+                                 .run = run};

@@ -5,7 +5,8 @@
 static tw_mask mask;
 
 static tw_status plan_page(tw_context *context, const page_request *request, tw_plan **plan) {
-  return tw_plan_edges(context, &request->image, &TW_EDGES(.mask = mask, .border = settings.border), plan);
+  return tw_plan_edges(context, &request->image, &TW_EDGES(.mask = mask, .border = settings.border),
+                       plan);
 }
 
 /* Zero goes to mid-grey, and the largest value to black or white. A few strong edges would leave
@@ -19,7 +20,10 @@ static void scale_to_be_seen(page *p) {
     squares += size * size;
     largest = size > largest ? size : largest;
   }
-  const double faintest = 1.0 / 65535, range = fmax(fmin(largest, 4 * sqrt(squares / (double)(p->width * p->height * colours))), faintest);
+  const double faintest = 1.0 / 65535,
+               range =
+                   fmax(fmin(largest, 4 * sqrt(squares / (double)(p->width * p->height * colours))),
+                        faintest);
   for (size_t i = 0; i < count; i++)
     if (i % p->channels < colours) values[i] = (float)(0.5 + 0.5 * values[i] / range);
 }
@@ -34,6 +38,11 @@ static bool find_edges(task *t, page *p, tw_sample output, void *unused) {
 static bool process(task *t) { return edit_pages(t, find_edges, NULL); }
 
 const command edges_command = {
-    .name = "edges", .summary = "Find edges or lines in images", .example = "edges photo.jpg -o lines.png --mask vertical",
-    .options = (const option[]){{"--mask", "laplacian|horizontal|vertical", "what to look for; default laplacian", parse_choice, &mask}, {0}},
-    .traits = READS_IMAGES | USES_BORDER, .process = process};
+    .name = "edges",
+    .summary = "Find edges or lines in images",
+    .example = "edges photo.jpg -o lines.png --mask vertical",
+    .options = (const option[]){{"--mask", "laplacian|horizontal|vertical",
+                                 "what to look for; default laplacian", parse_choice, &mask},
+                                {0}},
+    .traits = READS_IMAGES | USES_BORDER,
+    .process = process};

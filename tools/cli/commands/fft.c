@@ -5,9 +5,14 @@
 static uint32_t real;
 static size_t length;
 
-static bool validate(void) { return !length || (real && transform.inverse) || fail("--length goes with --real --inverse; a transform is never padded"); }
+static bool validate(void) {
+  return !length || (real && transform.inverse) ||
+         fail("--length goes with --real --inverse; a transform is never padded");
+}
 
-static tw_status plan_fft(tw_context *context, const void *options, tw_plan **plan) { return tw_plan_fft(context, options, plan); }
+static tw_status plan_fft(tw_context *context, const void *options, tw_plan **plan) {
+  return tw_plan_fft(context, options, plan);
+}
 
 static bool transform_array(task *t, const npy_array *input, transform_layout layout) {
   npy_array result = *input;
@@ -16,24 +21,39 @@ static bool transform_array(task *t, const npy_array *input, transform_layout la
   if (real && transform.inverse) {
     const size_t bins = *n;
     *last = *n = length ? length : bins > 1 ? 2 * (bins - 1) : 1;
-    if (*n / 2 + 1 != bins) return fail("--length %zu needs %zu bins, and its shape has %zu", *n, *n / 2 + 1, bins);
+    if (*n / 2 + 1 != bins)
+      return fail("--length %zu needs %zu bins, and its shape has %zu", *n, *n / 2 + 1, bins);
   } else if (real) {
     *last = *n / 2 + 1;
   }
-  const tw_fft_options options = TW_FFT(.shape = {layout.shape[0], layout.shape[1]}, .batch = layout.batch, .kind = real ? TW_REAL : TW_COMPLEX, .direction = transform.inverse ? TW_INVERSE : TW_FORWARD, .precision = layout.precision, .norm = transform.norm);
-  return write_transform(t, &(computation){plan_fft, &options, sizeof options, input->data}, &layout, result);
+  const tw_fft_options options = TW_FFT(.shape = {layout.shape[0], layout.shape[1]},
+                                        .batch = layout.batch, .kind = real ? TW_REAL : TW_COMPLEX,
+                                        .direction = transform.inverse ? TW_INVERSE : TW_FORWARD,
+                                        .precision = layout.precision, .norm = transform.norm);
+  return write_transform(t, &(computation){plan_fft, &options, sizeof options, input->data},
+                         &layout, result);
 }
 
 static bool process(task *t) {
   npy_array input;
   transform_layout layout;
-  const bool ok = read_transform_input(t, real && !transform.inverse ? 'f' : 'c', &input, &layout) && transform_array(t, &input, layout);
+  const bool ok =
+      read_transform_input(t, real && !transform.inverse ? 'f' : 'c', &input, &layout) &&
+      transform_array(t, &input, layout);
   free(input.data);
   return ok;
 }
 
 const command fft_command = {
-    .name = "fft", .summary = "Fourier transform of the last axes of .npy arrays", .example = "fft signals.npy -o spectra.npy --real",
-    .options = (const option[]){TRANSFORM_OPTIONS, {"--real", NULL, "between n reals and n/2 + 1 bins", parse_flag, &real},
-        {"--length", "N", "the n to go back to; default: the even one", parse_size, &length, 1, 1e15}, {0}},
-    .traits = READS_ARRAYS, .validate = validate, .process = process};
+    .name = "fft",
+    .summary = "Fourier transform of the last axes of .npy arrays",
+    .example = "fft signals.npy -o spectra.npy --real",
+    .options =
+        (const option[]){TRANSFORM_OPTIONS,
+                         {"--real", NULL, "between n reals and n/2 + 1 bins", parse_flag, &real},
+                         {"--length", "N", "the n to go back to; default: the even one", parse_size,
+                          &length, 1, 1e15},
+                         {0}},
+    .traits = READS_ARRAYS,
+    .validate = validate,
+    .process = process};

@@ -17,7 +17,8 @@ static bool scan_channels(const char *text, uint64_t *code) {
 
 bool parse_colour(const option *self, const char *text) {
   /* In the order of their bits: red, green, blue. */
-  static const char *const names[] = {"black", "blue", "green", "cyan", "red", "magenta", "yellow", "white"};
+  static const char *const names[] = {"black", "blue",    "green",  "cyan",
+                                      "red",   "magenta", "yellow", "white"};
   const char *hex = text + (*text == '#');
   colour *result = self->target;
   uint64_t code = 0;
@@ -30,7 +31,8 @@ bool parse_colour(const option *self, const char *text) {
     }
   result->given = result->given || scan_channels(text, &code);
   for (int c = 0; c < 3; c++) result->rgb[c] = (double)(code >> (16 - 8 * c) & 255) / 255;
-  return result->given || fail("%s takes a name such as magenta, #rrggbb or R,G,B, not '%s'", self->name, text);
+  return result->given ||
+         fail("%s takes a name such as magenta, #rrggbb or R,G,B, not '%s'", self->name, text);
 }
 
 static bool make_room(const page *p, mask *result) {
@@ -69,7 +71,9 @@ bool read_mask(const char *path, mask *result) {
 
 static bool has_colour(const page *p, size_t pixel, colour wanted) {
   for (size_t c = 0; c < 3; c++)
-    if (!(fabs(page_get(p, pixel * p->channels + (p->channels < 3 ? 0 : c)) - wanted.rgb[c]) < 0.5 / 65535)) return false;
+    if (!(fabs(page_get(p, pixel * p->channels + (p->channels < 3 ? 0 : c)) - wanted.rgb[c]) <
+          0.5 / 65535))
+      return false;
   return true;
 }
 
@@ -80,8 +84,11 @@ static bool is_void(const page *p, size_t pixel) {
 }
 
 bool derive_mask(const page *p, colour wanted, mask *result) {
-  if (!wanted.given && !p->has_alpha && p->sample != TW_SAMPLE_FLOAT) return fail("it has no transparency or NaN to say what is missing: give --mask or --mask-colour");
+  if (!wanted.given && !p->has_alpha && p->sample != TW_SAMPLE_FLOAT)
+    return fail(
+        "it has no transparency or NaN to say what is missing: give --mask or --mask-colour");
   if (!make_room(p, result)) return false;
-  for (size_t i = 0; i < p->width * p->height; i++) result->missing[i] = wanted.given ? has_colour(p, i, wanted) : is_void(p, i);
+  for (size_t i = 0; i < p->width * p->height; i++)
+    result->missing[i] = wanted.given ? has_colour(p, i, wanted) : is_void(p, i);
   return true;
 }

@@ -14,10 +14,14 @@ typedef enum { FLOAT_NOISE, DOUBLE_NOISE, WORDS, PICTURE, STRIPES, HOLES } input
 
 static const tw_image image = {.size = sizeof image, .width = WIDTH, .height = HEIGHT};
 
-#define PLANNER(name) \
-  static tw_status name(tw_context *context, const void *options, tw_plan **plan) { return tw_plan_##name(context, options, plan); }
-#define IMAGE_PLANNER(name) \
-  static tw_status name(tw_context *context, const void *options, tw_plan **plan) { return tw_plan_##name(context, &image, options, plan); }
+#define PLANNER(name)                                                               \
+  static tw_status name(tw_context *context, const void *options, tw_plan **plan) { \
+    return tw_plan_##name(context, options, plan);                                  \
+  }
+#define IMAGE_PLANNER(name)                                                         \
+  static tw_status name(tw_context *context, const void *options, tw_plan **plan) { \
+    return tw_plan_##name(context, &image, options, plan);                          \
+  }
 
 // clang-format off
 PLANNER(fft) PLANNER(dct) PLANNER(shift) PLANNER(pointwise)
@@ -72,7 +76,8 @@ static double noise(void) { return ldexp((double)random_word(), -64) - 0.5; }
 
 static void fill(void *data, input_kind kind) {
   if (kind == WORDS)
-    for (size_t i = 0; i < INPUT_BYTES / sizeof(uint64_t); i++) ((uint64_t *)data)[i] = random_word();
+    for (size_t i = 0; i < INPUT_BYTES / sizeof(uint64_t); i++)
+      ((uint64_t *)data)[i] = random_word();
   else if (kind == DOUBLE_NOISE)
     for (size_t i = 0; i < INPUT_BYTES / sizeof(double); i++) ((double *)data)[i] = noise();
   else if (kind == FLOAT_NOISE)
@@ -80,10 +85,14 @@ static void fill(void *data, input_kind kind) {
   else
     for (int y = 0; y < HEIGHT; y++)
       for (int x = 0; x < WIDTH; x++)
-        ((float *)data)[y * WIDTH + x] = (float)((hypot(x - 70, y - 60) < 40 ? 0.7 : 0.3) + 0.05 * noise() + (kind == STRIPES ? 0.1 * sin(0.9 * x + 0.4 * y) : 0));
+        ((float *)data)[y * WIDTH + x] =
+            (float)((hypot(x - 70, y - 60) < 40 ? 0.7 : 0.3) + 0.05 * noise() +
+                    (kind == STRIPES ? 0.1 * sin(0.9 * x + 0.4 * y) : 0));
 }
 
-static bool takes_two(const trial *t) { return t->plan == pointwise || t->input == HOLES || (t->input == WORDS && t->plan != ntt); }
+static bool takes_two(const trial *t) {
+  return t->plan == pointwise || t->input == HOLES || (t->input == WORDS && t->plan != ntt);
+}
 
 /* NaN, with a failure, if it could not run. */
 static double measure(const trial *t, void *first, uint8_t *second) {
@@ -92,9 +101,17 @@ static double measure(const trial *t, void *first, uint8_t *second) {
   for (size_t i = 0; t->input == HOLES && i < (size_t)WIDTH * HEIGHT; i++) second[i] = noise() > 0;
   tw_plan *plan;
   const computation work = {t->plan, t->options, 0, first, takes_two(t) ? second : NULL};
-  void *got = succeeded(t->plan(engine_context(false), t->options, &plan)) ? allocate(tw_plan_bytes(plan, TW_OUTPUT), 1) : NULL;
-  void *wanted = got && succeeded(tw_run_pair(plan, work.first, work.second, got)) ? compute_reference(&work) : NULL;
-  const double error = wanted ? difference(got, wanted, tw_plan_bytes(plan, TW_OUTPUT), t->input == WORDS ? EXACT : t->input == DOUBLE_NOISE ? DOUBLES : FLOATS) : NAN;
+  void *got = succeeded(t->plan(engine_context(false), t->options, &plan))
+                  ? allocate(tw_plan_bytes(plan, TW_OUTPUT), 1)
+                  : NULL;
+  void *wanted = got && succeeded(tw_run_pair(plan, work.first, work.second, got))
+                     ? compute_reference(&work)
+                     : NULL;
+  const double error = wanted ? difference(got, wanted, tw_plan_bytes(plan, TW_OUTPUT),
+                                           t->input == WORDS          ? EXACT
+                                           : t->input == DOUBLE_NOISE ? DOUBLES
+                                                                      : FLOATS)
+                              : NAN;
   if (wanted) set_failure("differs from the reference");
   tw_plan_destroy(plan);
   free(got);
@@ -113,7 +130,8 @@ static void print_trial(const trial *t, double error, bool passed) {
     if (!passed) json_text(stdout, "error", failure());
     puts("}");
   } else {
-    printf("%-20s error %-8.1e allowed %-6.0e %s%s\n", t->name, error, t->tolerance, passed ? "ok" : "FAILED: ", passed ? "" : failure());
+    printf("%-20s error %-8.1e allowed %-6.0e %s%s\n", t->name, error, t->tolerance,
+           passed ? "ok" : "FAILED: ", passed ? "" : failure());
   }
   fflush(stdout);
 }
@@ -127,7 +145,8 @@ static bool run_trials(void *first, void *second) {
     print_trial(t, error, error <= t->tolerance);
   }
   if (!failed && !settings.json) puts("All passed.");
-  return !failed || fail("%zu of the tests failed; please report it, with all that was printed", failed);
+  return !failed ||
+         fail("%zu of the tests failed; please report it, with all that was printed", failed);
 }
 
 static int run(void) {
@@ -138,7 +157,9 @@ static int run(void) {
     set_failure("selftest needs an OpenCL device to compare with the reference");
     return complain(EXIT_NO_DEVICE);
   }
-  if (!settings.json && !uname(&system)) printf("twiddle %s on %s %s, %s\n", tw_version(), system.sysname, system.release, system.machine);
+  if (!settings.json && !uname(&system))
+    printf("twiddle %s on %s %s, %s\n", tw_version(), system.sysname, system.release,
+           system.machine);
   if (!settings.json) print_device(engine_device());
   void *first = allocate(INPUT_BYTES, 1), *second = allocate(INPUT_BYTES, 1);
   const bool ok = first && second && run_trials(first, second);
@@ -148,4 +169,7 @@ static int run(void) {
   return ok ? EXIT_DONE : complain(EXIT_INPUT_FAILED);
 }
 
-const command selftest_command = {.name = "selftest", .summary = "Check each family of kernels against the reference", .example = "selftest --device gpu", .run = run};
+const command selftest_command = {.name = "selftest",
+                                  .summary = "Check each family of kernels against the reference",
+                                  .example = "selftest --device gpu",
+                                  .run = run};

@@ -5,7 +5,9 @@
 
 static uint32_t ring_peaks;
 
-static tw_status plan_page(tw_context *context, const page_request *request, tw_plan **plan) { return tw_plan_spectrum(context, &request->image, plan); }
+static tw_status plan_page(tw_context *context, const page_request *request, tw_plan **plan) {
+  return tw_plan_spectrum(context, &request->image, plan);
+}
 
 static size_t centred_index(double bin, size_t length) {
   const long n = (long)length;
@@ -16,7 +18,10 @@ static void draw_ring(page *p, double kx, double ky) {
   const double radius = fmax(6, (double)(p->width + p->height) / 200);
   for (int step = 0, steps = (int)(16 * radius); step < steps; step++) {
     const double angle = 2 * M_PI * step / steps;
-    page_set(p, centred_index(ky + radius * sin(angle), p->height) * p->width + centred_index(kx + radius * cos(angle), p->width), 1);
+    page_set(p,
+             centred_index(ky + radius * sin(angle), p->height) * p->width +
+                 centred_index(kx + radius * cos(angle), p->width),
+             1);
   }
 }
 
@@ -49,6 +54,11 @@ static bool process(task *t) {
 }
 
 const command spectrum_command = {
-    .name = "spectrum", .summary = "Picture the spectra of images", .example = "spectrum scan.png -o spectrum.png --peaks",
-    .options = (const option[]){{"--peaks", NULL, "ring the peaks that notch would remove", parse_flag, &ring_peaks}, {0}},
-    .traits = READS_IMAGES, .process = process};
+    .name = "spectrum",
+    .summary = "Picture the spectra of images",
+    .example = "spectrum scan.png -o spectrum.png --peaks",
+    .options = (const option[]){{"--peaks", NULL, "ring the peaks that notch would remove",
+                                 parse_flag, &ring_peaks},
+                                {0}},
+    .traits = READS_IMAGES,
+    .process = process};

@@ -8,7 +8,9 @@
 static tw_watermark_options mark = {.size = sizeof mark};
 static const char *key, *key_path;
 
-static bool validate(void) { return !key != !key_path || fail("watermark needs exactly one of --key and --key-file"); }
+static bool validate(void) {
+  return !key != !key_path || fail("watermark needs exactly one of --key and --key-file");
+}
 
 /* What an editor adds to a typed key is dropped: a byte-order mark, and the last line's end. */
 static bool load(void) {
@@ -17,27 +19,37 @@ static bool load(void) {
   const size_t skipped = starts_with(content, "\xef\xbb\xbf", 3) ? 3 : 0;
   if (key_path) key = (const char *)content.data + skipped;
   size_t length = key_path ? content.size - skipped : strlen(key);
-  if (key_path && length && key[length - 1] == '\n') length -= length > 1 && key[length - 2] == '\r' ? 2 : 1;
+  if (key_path && length && key[length - 1] == '\n')
+    length -= length > 1 && key[length - 2] == '\r' ? 2 : 1;
   mark.key = key;
   mark.key_bytes = length;
   return length || fail("%s: the key is empty", key_path);
 }
 
-static tw_status plan_embedding(tw_context *context, const page_request *request, tw_plan **plan) { return tw_plan_watermark_embed(context, &request->image, &mark, plan); }
+static tw_status plan_embedding(tw_context *context, const page_request *request, tw_plan **plan) {
+  return tw_plan_watermark_embed(context, &request->image, &mark, plan);
+}
 
 static bool embed(task *t) {
   double psnr = INFINITY;
-  const bool ok = filter_pages(t, (image_step){plan_embedding, 1e-3, .heeds_rounding = true, .inspect = note_psnr, .findings = &psnr});
+  const bool ok = filter_pages(t, (image_step){plan_embedding, 1e-3, .heeds_rounding = true,
+                                               .inspect = note_psnr, .findings = &psnr});
   report_psnr(t, psnr);
   return ok;
 }
 
-static tw_status plan_detection(tw_context *context, const void *image, tw_plan **plan) { return tw_plan_watermark_detect(context, image, &mark, plan); }
+static tw_status plan_detection(tw_context *context, const void *image, tw_plan **plan) {
+  return tw_plan_watermark_detect(context, image, &mark, plan);
+}
 
 static bool score_page(task *t, page *p, tw_sample output, void *best) {
   (void)output;
   const tw_image image = describe_page(p, TW_SAMPLE_DEFAULT);
-  float *score = require_finite(p, NULL) ? compute_checked(t, &(computation){plan_detection, &image, sizeof image, p->pixels}, FLOATS, 1e-2) : NULL;
+  float *score =
+      require_finite(p, NULL)
+          ? compute_checked(t, &(computation){plan_detection, &image, sizeof image, p->pixels},
+                            FLOATS, 1e-2)
+          : NULL;
   if (!score) return false;
   *(double *)best = fmax(*(double *)best, *score);
   free(score);
@@ -49,13 +61,33 @@ static bool detect(task *t) {
   const bool ok = edit_pages(t, score_page, &score), found = score > TW_WATERMARK_THRESHOLD;
   json_truth(t->json, "found", found);
   json_number(t->json, "score", score);
-  fprintf(t->text, "%s, with a score of %.1f against a threshold of %.2f", found ? "found" : "not found", score, TW_WATERMARK_THRESHOLD);
+  fprintf(t->text, "%s, with a score of %.1f against a threshold of %.2f",
+          found ? "found" : "not found", score, TW_WATERMARK_THRESHOLD);
   return ok;
 }
 
-static const option options[] = {{"--psnr", "DB", "the least that the marked image keeps; default 42", parse_real, &mark.psnr, 20, 70},
-    {"--key", "TEXT", "the secret", parse_text, &key}, {"--key-file", "FILE", "or a file that holds it, which other users cannot see in ps", parse_text, &key_path}, {0}};
+static const option options[] = {
+    {"--psnr", "DB", "the least that the marked image keeps; default 42", parse_real, &mark.psnr,
+     20, 70},
+    {"--key", "TEXT", "the secret", parse_text, &key},
+    {"--key-file", "FILE", "or a file that holds it, which other users cannot see in ps",
+     parse_text, &key_path},
+    {0}};
 
-const command embed_command = {.name = "watermark embed", .summary = "Mark images invisibly with a key", .example = "watermark embed photos -o marked --key-file secret.txt", .options = options, .traits = READS_IMAGES, .validate = validate, .load = load, .process = embed};
+const command embed_command = {.name = "watermark embed",
+                               .summary = "Mark images invisibly with a key",
+                               .example = "watermark embed photos -o marked --key-file secret.txt",
+                               .options = options,
+                               .traits = READS_IMAGES,
+                               .validate = validate,
+                               .load = load,
+                               .process = embed};
 
-const command detect_command = {.name = "watermark detect", .summary = "Look for a key's mark", .example = "watermark detect found.jpg --key-file secret.txt", .options = options + 1, .traits = READS_IMAGES | WRITES_NOTHING, .validate = validate, .load = load, .process = detect};
+const command detect_command = {.name = "watermark detect",
+                                .summary = "Look for a key's mark",
+                                .example = "watermark detect found.jpg --key-file secret.txt",
+                                .options = options + 1,
+                                .traits = READS_IMAGES | WRITES_NOTHING,
+                                .validate = validate,
+                                .load = load,
+                                .process = detect};
