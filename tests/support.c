@@ -2,7 +2,6 @@
 
 tw_context *device, *reference;
 tw_device_info device_info = {.size = sizeof device_info};
-tw_plan *latest_plan;
 
 static void **arrays;
 static size_t array_count;
@@ -38,6 +37,10 @@ uint64_t random_word(void) {
 
 size_t random_below(size_t limit) { return (random_word() >> 16) % limit; }
 double random_unit(void) { return ldexp((double)(random_word() >> 11), -53); }
+
+tw_precision random_precision(void) {
+  return random_below(2) && device_info.has_double ? TW_DOUBLE : TW_FLOAT;
+}
 
 void *array(size_t count, size_t size) {
   void **grown = realloc(arrays, (array_count + 1) * sizeof *arrays);

@@ -11,6 +11,7 @@
 // clang-format on
 #include <math.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <twiddle/twiddle.h>
@@ -33,6 +34,7 @@ void expect_status(tw_status got, tw_status wanted, const char *naming, const ch
 uint64_t random_word(void);
 size_t random_below(size_t limit);
 double random_unit(void);
+tw_precision random_precision(void); /* of those that the device has */
 
 /* Zeroed memory that lasts until the tests end, or until forget_arrays(). */
 void *array(size_t count, size_t size);
@@ -47,5 +49,8 @@ void *run_once(tw_plan *plan, const void *first, const void *second);
 
 /* The output of a tw_plan_* call, given without its last argument. */
 #define RESULT(first, second, planner, ...) \
-  (OK(planner(__VA_ARGS__, &latest_plan)), run_once(latest_plan, first, second))
-extern tw_plan *latest_plan;
+  __extension__({                           \
+    tw_plan *planned_;                      \
+    OK(planner(__VA_ARGS__, &planned_));    \
+    run_once(planned_, first, second);      \
+  })

@@ -247,8 +247,11 @@ void tw_view_block_rows(tw_schedule *schedule, pass_view *view, tw_blocks blocks
   view->places = tw_table_end(&schedule->indices);
   for (size_t v = 0; v < view->values; v++) {
     const size_t column = tw_blocks_column(blocks, v / (2 * across), v % across);
-    tw_table_add_index(&schedule->indices,
-                       2 * table_entry(schedule, slots + column) + v / across % 2);
+    /* A GPU's column pass leaves alone the lanes that have no column. */
+    const bool unused = schedule->lanes == 1 && v / (2 * across) * across + v % across > column;
+    tw_table_add_index(
+        &schedule->indices,
+        unused ? NO_TABLE : 2 * table_entry(schedule, slots + column) + v / across % 2);
   }
 }
 

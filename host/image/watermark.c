@@ -142,8 +142,8 @@ static void score_on_device(tw_plan *plan, const detect_state *s) {
   TW_LAUNCH(plan, kernel(plan, "log_cells"), groups, TW_MEMORY(s->polar), TW_MEMORY(logs));
   TW_LAUNCH(plan, kernel(plan, "contrast"), groups, TW_MEMORY(logs), TW_MEMORY(s->features),
             TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, kernel(plan, "correlate"), tw_row_groups(SEARCH_ANGLES, SEARCH_SCALES),
-            TW_MEMORY(s->features), TW_MEMORY(s->signs), TW_MEMORY(s->polar));
+  TW_LAUNCH(plan, kernel(plan, "correlate"), SEARCH_SCALES, TW_MEMORY(s->features),
+            TW_MEMORY(s->signs), TW_MEMORY(s->polar));
 }
 
 static void run_detect(tw_plan *plan, const tw_job *job) {

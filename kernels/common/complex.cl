@@ -20,6 +20,12 @@ INLINE cvec multiply(cvec a, cvec b) {
 }
 INLINE cvec broadcast(global const real *pair) { return (cvec){(vec)pair[0], (vec)pair[1]}; }
 
+// Part i of an array of them. This counts in bytes, because Mesa 22 drops an index on a pointer
+// that was cast from a struct to its first member.
+INLINE local vec *part_at(local cvec *array, size_t i) {
+  return (local vec *)((local uchar *)array + i * sizeof(vec));
+}
+
 // Memory keeps the parts interleaved.
 INLINE cvec load_pairs(global const real *pairs) {
   const vec low = LOAD(pairs), high = LOAD(pairs + LANES);

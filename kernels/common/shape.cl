@@ -7,6 +7,7 @@
 #define KERNEL kernel __attribute__((reqd_work_group_size(THREADS, 1, 1))) void
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
 #define JOIN_(a, b) a##b
 #define JOIN(a, b) JOIN_(a, b)
 

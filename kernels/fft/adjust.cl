@@ -7,9 +7,9 @@ INLINE void fill(local cvec *tile, global const fft_pass *pass, global const uin
   global const uint *fills = indices + pass->fills;
   const uint count = pass->fill_count;
   SHARE_GRID (column, WIDTH(pass), i, count) {
-    local vec *own = (local vec *)(tile + column * pass->pitch);
+    local cvec *own = tile + column * pass->pitch;
     const uint source = fills[2 * i + 1];
-    own[fills[2 * i]] = source == NO_TABLE ? (vec)0 : own[source];
+    *part_at(own, fills[2 * i]) = source == NO_TABLE ? (vec)0 : *part_at(own, source);
   }
 }
 

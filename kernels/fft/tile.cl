@@ -69,7 +69,6 @@ STAGE(stage5, 5, 5, UNROLL, dft5(v, roots))
 STAGE(stage8, 8, 8, UNROLL, dft8(v))
 
 #if LARGE_RADICES
-#define ROLLED _Pragma("unroll 1")
 INLINE void dft_odd(cvec *v, global const real *roots, uint n){
     ODD_DFT_BODY(n, LARGEST_RADIX, ROLLED)} STAGE(stage7, 7, 7, UNROLL, dft7(v, roots))
 STAGE(stage_odd, stage->radix, LARGEST_RADIX, ROLLED, dft_odd(v, roots, radix))

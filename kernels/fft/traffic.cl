@@ -19,8 +19,9 @@ INLINE ulong value_offset(const pass_view *view, uint v) {
   const uint row_length = across ? live << paired : view.values;                                   \
   SHARE_GRID (row, rows, i, row_length) {                                                          \
     const uint lane = across ? i >> paired : row, v = across ? (row << paired) + (i & paired) : i; \
+    if (places[v] == NO_TABLE) continue;                                                           \
     const ulong at = start + lane * view.lane + value_offset(&view, v);                            \
-    local real *place = (local real *)(tile + lane * pitch) + places[v];                           \
+    local real *place = part_at(tile + lane * pitch, places[v]);                                   \
     body;                                                                                          \
   }
 
@@ -84,10 +85,9 @@ ROUTINE void load_tile(local cvec *slots, uint pitch, pass_view view, global con
     moved = load_across_pairs(tile, &view, places, reals);
   for (uint v = moved; v < view.values; v++) {
     const ulong at = start + value_offset(&view, v);
-    local vec *place = tile + places[v];
-    *place = 0;
-    _Pragma("unroll 1") for (uint lane = 0; lane < live; lane++)((local real *)place)[lane] =
-        read_sample(memory, at + lane * view.lane, view.type);
+    local real *place = (local real *)(tile + places[v]);
+    ROLLED for (uint lane = 0; lane < LANES; lane++) place[lane] =
+        read_sample(memory, at + min(lane, live - 1) * view.lane, view.type);
   }
 }
 
@@ -146,7 +146,7 @@ ROUTINE void store_tile(local cvec *slots, uint pitch, pass_view view, global co
   for (uint v = moved; v < view.values; v++) {
     const ulong at = start + value_offset(&view, v);
     local const real *place = (local const real *)(tile + places[v]);
-    _Pragma("unroll 1") for (uint lane = 0; lane < live; lane++)
+    ROLLED for (uint lane = 0; lane < live; lane++)
         write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain.x + gain.y);
   }
 }

@@ -16,7 +16,7 @@ INLINE void stage_row(local float *line, uint count, global const void *image,
                ((row + 2UL) * samples + at) * sample_bytes(f->from.type));
       continue;
     }
-    _Pragma("unroll 1") for (int s = at; s < at + LANES; s++) {
+    ROLLED for (int s = at; s < at + LANES; s++) {
       const int x = (s < 0 ? s - channels + 1 : s) / channels;
       line[s - first] = bordered_sample(image, f->from, x, y, s - x * channels, f->border);
     }

@@ -27,7 +27,7 @@ INLINE local cvec *bin_row(local cvec *tile, const runs *r, uint channel, uint b
 
 // Pixel rows 2j and 2j + 1 are the two parts of bin row j.
 INLINE local vec *pixel_row(local cvec *tile, const runs *r, uint channel, uint y) {
-  return (local vec *)bin_row(tile, r, channel, y / 2) + y % 2;
+  return part_at(bin_row(tile, r, channel, y / 2), y % 2);
 }
 
 INLINE void load_pixels(local cvec *tile, const runs *r, global const float *image, uint channel) {
@@ -164,7 +164,7 @@ KERNEL gradient(global const float *image, global float *velocity, picture p,
     r.left[lane] = corner.x - shift_x;
     r.top[lane] = corner.y - shift_y;
   }
-  local vec *means = (local vec *)bin_row(tile, &r, p.channels, 0);
+  local vec *means = part_at(tile, 2 * p.channels * BINS * (columns + 1));
   for (uint c = 0; c < p.channels; c++) {
     load_pixels(tile, &r, image, c);
     SYNC();

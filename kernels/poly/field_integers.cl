@@ -64,7 +64,7 @@ INLINE void after_merges(element *v, bool due, field f) {}
 INLINE wvec lift(wvec x, bool narrow, bool has_sign, global const poly_field *given, field f) {
   if (narrow) return x;
   const wvec negative = has_sign ? sign_mask(x) : (wvec)0;
-  const wvec rest = times((x ^ negative) - negative, constant_of(given->one), f);
+  const wvec rest = times(has_sign ? magnitude(x) : x, constant_of(given->one), f);
   return minus(rest & ~negative, rest & negative, f);
 }
 INLINE element element_of(wvec bits) { return bits; }

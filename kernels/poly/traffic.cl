@@ -15,7 +15,7 @@ INLINE local wvec *word_place(local element *tile, uint bits, uint j) {
 #if PARTS == 1
   return (local wvec *)(tile + SLOT(j));
 #else
-  return (local wvec *)(tile + SLOT(j & ((1u << bits) - 1))) + (j >> bits);
+  return (local wvec *)part_at(tile + SLOT(j & ((1u << bits) - 1)), j >> bits);
 #endif
 }
 
@@ -49,7 +49,7 @@ INLINE void read_block(wvec *words, global const void *memory, uint type, const 
         LOAD((global const ulong *)memory + at + starts[i]);
   } else {
     wvec rolled[LANES];
-    _Pragma("unroll 1") for (int i = 0; i < LANES; i++) rolled[i] =
+    ROLLED for (int i = 0; i < LANES; i++) rolled[i] =
         read_words(memory, at + starts[i], type, live - i * shrink);
     UNROLL for (int i = 0; i < LANES; i++) words[i] = rolled[i];
   }
@@ -62,7 +62,7 @@ INLINE void write_block(const wvec *words, global void *memory, uint type, const
   } else {
     wvec rolled[LANES];
     UNROLL for (int i = 0; i < LANES; i++) rolled[i] = words[i];
-    _Pragma("unroll 1") for (int i = 0; i < min(count, LANES); i++)
+    ROLLED for (int i = 0; i < min(count, LANES); i++)
         write_words(memory, at + starts[i], type, live - i * shrink, rolled[i]);
   }
 }

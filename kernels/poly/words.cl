@@ -14,7 +14,13 @@ typedef struct {
 INLINE wvec smaller(wvec a, wvec b) { return a < b ? a : b; }
 INLINE wvec larger(wvec a, wvec b) { return a > b ? a : b; }
 INLINE wvec sign_mask(wvec a) { return REINTERPRET(ulong, REINTERPRET(long, a) >> 63); }
-INLINE wvec magnitude(wvec a) { return (a ^ sign_mask(a)) - sign_mask(a); }
+INLINE wvec magnitude(wvec a) {
+#if LANES == 1
+  return abs(as_long(a));
+#else
+  return (a ^ sign_mask(a)) - sign_mask(a);
+#endif
+}
 
 INLINE ulong largest_lane(wvec a) {
 #if LANES == 8
@@ -74,7 +80,7 @@ INLINE bool is_short(uint type) { return type == WORD_UINT32 || type == WORD_INT
 // Any coefficient to [0, q).
 ROUTINE wvec reduce_coefficient(wvec x, uint type, poly_modulus q) {
   const wvec negative = is_signed(type) ? sign_mask(x) : (wvec)0;
-  const wvec rest = modulo((wide){0, (x ^ negative) - negative}, q);
+  const wvec rest = modulo((wide){0, is_signed(type) ? magnitude(x) : x}, q);
   return subtract_modulo(rest & ~negative, rest & negative, q.value);
 }
 
@@ -93,7 +99,7 @@ INLINE void write_word(global void *array, ulong index, uint type, ulong word) {
 
 ROUTINE wvec read_some_words(global const void *array, ulong index, uint type, int live) {
   ulong words[LANES];
-  _Pragma("unroll 1") for (int i = 0; i < LANES; i++) words[i] =
+  ROLLED for (int i = 0; i < LANES; i++) words[i] =
       i < live ? read_word(array, index + i, type) : 0;
   return LOAD(words);
 }
@@ -111,7 +117,7 @@ INLINE wvec read_words(global const void *array, ulong index, uint type, int liv
 ROUTINE void write_some_words(global void *array, ulong index, uint type, int live, wvec value) {
   ulong words[LANES];
   STORE(value, words);
-  _Pragma("unroll 1") for (int i = 0; i < live; i++) write_word(array, index + i, type, words[i]);
+  ROLLED for (int i = 0; i < live; i++) write_word(array, index + i, type, words[i]);
 }
 
 INLINE void write_words(global void *array, ulong index, uint type, int live, wvec value) {

@@ -139,7 +139,7 @@ static void the_twist_is_exact_up_to_its_bound(void **state) {
                    TW_ROUTE_SEVERAL_PRIMES);
   options.route = TW_ROUTE_TWIST;
   options = modulo(outside, options);
-  REFUSED(tw_plan_polymul(device, &options, &latest_plan), TW_ERROR_UNSUPPORTED, "exactly");
+  REFUSED(tw_plan_polymul(device, &options, &(tw_plan *){NULL}), TW_ERROR_UNSUPPORTED, "exactly");
 }
 
 static void every_modulus_width_gets_enough_primes(void **state) {
@@ -285,7 +285,7 @@ static void the_ntt_evaluates_at_the_roots(void **state) {
                         batch * n * (options.type < TW_UINT32 ? 8 : 4));
   }
   REFUSED(tw_plan_ntt(device, &TW_NTT(.length = 256, .modulus = 3329, .ring = TW_NEGACYCLIC),
-                      &latest_plan),
+                      &(tw_plan *){NULL}),
           TW_ERROR_ARGUMENT, "order 512");
 }
 

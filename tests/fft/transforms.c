@@ -1,0 +1,222 @@
+/* DFTs and DCTs, against the reference and against closed forms. */
+#include <complex.h>
+
+#include "support.h"
+
+static double allowed(tw_precision precision) { return precision == TW_DOUBLE ? 2e-15 : 8e-7; }
+static size_t reals_in(const tw_plan *plan, tw_operand operand, tw_precision precision) {
+  return tw_plan_bytes(plan, operand) / (precision == TW_DOUBLE ? sizeof(double) : sizeof(float));
+}
+
+static void expect_agreement(tw_plan *ours, tw_plan *theirs, tw_precision precision,
+                             const size_t shape[2]) {
+  const void *input = random_reals(reals_in(ours, TW_FIRST, precision), precision);
+  const size_t count = reals_in(ours, TW_OUTPUT, precision);
+  char method[256];
+  snprintf(method, sizeof method, "%s", tw_plan_method(ours));
+  const double error =
+      relative_error(run_once(ours, input, NULL), run_once(theirs, input, NULL), count, precision);
+  if (!(error <= allowed(precision)))
+    fail_msg("%zu x %zu, %zu reals out, by %s: error %.1e", shape[0], shape[1], count, method,
+             error);
+  forget_arrays();
+}
+
+static void check_fft(tw_fft_options options) {
+  tw_plan *ours, *theirs;
+  OK(tw_plan_fft(device, &options, &ours));
+  OK(tw_plan_fft(reference, &options, &theirs));
+  expect_agreement(ours, theirs, options.precision, options.shape);
+}
+
+static void check_every_kind(size_t first, size_t second, size_t batch) {
+  const tw_precision precision = random_precision();
+  for (unsigned variant = 0; variant < 4; variant++)
+    check_fft(TW_FFT(.shape = {first, second}, .batch = batch, .kind = variant / 2,
+                     .direction = variant % 2, .precision = precision, .norm = random_below(3)));
+}
+
+static void the_reference_follows_the_definition(void **state) {
+  for (size_t n = 1; n < 40; n++) {
+    const double complex *x = random_reals(2 * n, TW_DOUBLE);
+    double complex *wanted = array(n, sizeof *wanted);
+    for (size_t k = 0; k < n; k++)
+      for (size_t j = 0; j < n; j++)
+        wanted[k] += x[j] * cexp(-2 * PI * I * (double)(j * k % n) / (double)n);
+    const void *got =
+        RESULT(x, NULL, tw_plan_fft, reference, &TW_FFT(.shape = {n}, .precision = TW_DOUBLE));
+    assert_true(relative_error(got, wanted, 2 * n, TW_DOUBLE) < 2e-15);
+  }
+}
+
+static void every_short_length(void **state) {
+  for (size_t n = 1; n <= 70; n++) check_every_kind(n, 0, 1 + random_below(20));
+}
+
+static void lengths_around_each_change_of_method(void **state) {
+  static const size_t lengths[] = {255,   256,   257,   1000,  1009,  1024,   2047,  2048,
+                                   2049,  3000,  4096,  6007,  8192,  10007,  13000, 16384,
+                                   32768, 36864, 36865, 65536, 65537, 117649, 262144};
+  for (size_t i = 0; i < COUNT(lengths); i++) {
+    check_every_kind(lengths[i], 0, 1);
+    check_every_kind(lengths[i], 0, lengths[i] < 5000 ? 19 : lengths[i] < 40000 ? 4 : 2);
+  }
+}
+
+static void random_lengths(void **state) {
+  for (int trial = 0; trial < 25; trial++)
+    check_every_kind(1 + random_below(9000), 0, 1 + random_below(9));
+}
+
+static void two_dimensions(void **state) {
+  static const size_t shapes[][2] = {{1, 8},     {8, 1},     {6, 10},    {45, 45},
+                                     {64, 64},   {168, 134}, {257, 331}, {3, 20000},
+                                     {20000, 3}, {8209, 18}, {18, 16418}};
+  for (size_t i = 0; i < COUNT(shapes); i++)
+    check_every_kind(shapes[i][0], shapes[i][1], 1 + i % 3);
+  for (int trial = 0; trial < 30; trial++)
+    check_every_kind(1 + random_below(70), 1 + random_below(70), 1 + random_below(4));
+}
+
+/* Gaps in the output must stay as they were, which here is zero on both sides. */
+static void strides(void **state) {
+  for (int trial = 0; trial < 60; trial++) {
+    const size_t rows = trial % 2 ? 2 + random_below(20) : 1,
+                 n = 1 + random_below(trial % 6 ? 90 : 5000), batch = 1 + random_below(18);
+    tw_strides sides[2];
+    for (int i = 0; i < 2; i++) {
+      const bool interleaved = !random_below(3);
+      sides[i].element = interleaved ? batch : 1 + random_below(3);
+      sides[i].row = sides[i].element * n + random_below(5);
+      sides[i].batch = interleaved ? 1 : sides[i].row * rows + random_below(7);
+    }
+    check_fft(TW_FFT(.shape = {rows > 1 ? rows : n, rows > 1 ? n : 0}, .batch = batch,
+                     .kind = random_below(2), .direction = random_below(2), .input = sides[0],
+                     .output = sides[1]));
+  }
+}
+
+static void in_place_gives_the_same_bits_and_out_of_place_keeps_the_input(void **state) {
+  static const size_t shapes[][2] = {{100}, {1024}, {1009}, {100000}, {30, 50}};
+  for (size_t i = 0; i < 4 * COUNT(shapes); i++) {
+    tw_plan *plan;
+    OK(tw_plan_fft(device,
+                   &TW_FFT(.shape = {shapes[i / 4][0], shapes[i / 4][1]}, .batch = 5, .kind = i % 2,
+                           .direction = i / 2 % 2),
+                   &plan));
+    const size_t from = tw_plan_bytes(plan, TW_FIRST), to = tw_plan_bytes(plan, TW_OUTPUT);
+    void *input = random_reals(from, TW_FLOAT), *copy = memcpy(array(from + to, 1), input, from),
+         *apart = array(to, 1);
+    OK(tw_run(plan, input, apart));
+    assert_memory_equal(input, copy, from);
+    OK(tw_run(plan, copy, copy));
+    assert_memory_equal(copy, apart, to);
+    tw_plan_destroy(plan);
+    forget_arrays();
+  }
+}
+
+static void a_shifted_impulse_becomes_a_pure_phase(void **state) {
+  static const size_t lengths[] = {1 << 20, 1000003, 3 * 5 * 7 * 11 * 13 * 64, 1 << 23};
+  for (size_t i = 0; i < COUNT(lengths); i++) {
+    const size_t n = lengths[i], at = random_below(n);
+    float complex *x = array(n, sizeof *x);
+    x[at] = 1;
+    OK(tw_fft(device, &TW_FFT(.shape = {n}), x, x));
+    for (size_t k = 0; k < n; k += 1 + random_below(100))
+      assert_true(cabs(x[k] - cexp(-2 * PI * I * (double)(at * k % n) / (double)n)) < 4e-6);
+    forget_arrays();
+  }
+}
+
+static void a_nan_stays_in_its_own_row(void **state) {
+  static const size_t lengths[] = {12, 67, 1024};
+  for (size_t i = 0; i < 2 * COUNT(lengths); i++) {
+    const size_t n = lengths[i / 2], batch = 19, spoilt = i % 2 ? batch - 1 : 4,
+                 from = i % 2 ? n : 2 * n, to = i % 2 ? n / 2 * 2 + 2 : 2 * n;
+    float *x = random_reals(batch * from, TW_FLOAT);
+    x[spoilt * from + 3] = NAN;
+    const float *y =
+        RESULT(x, NULL, tw_plan_fft, device, &TW_FFT(.shape = {n}, .batch = batch, .kind = i % 2));
+    assert_true(isnan(y[spoilt * to]) || isnan(y[spoilt * to + 1]));
+    for (size_t k = 0; k < batch * to; k++) assert_true(k / to == spoilt || isfinite(y[k]));
+  }
+}
+
+static void check_dct(size_t first, size_t second, uint32_t block) {
+  const tw_precision precision = random_precision();
+  for (tw_direction direction = TW_FORWARD; direction <= TW_INVERSE; direction++) {
+    const tw_dct_options options =
+        TW_DCT(.shape = {first, second}, .batch = 1 + random_below(18), .direction = direction,
+               .precision = precision, .norm = random_below(3), .block = block);
+    tw_plan *ours, *theirs;
+    OK(tw_plan_dct(device, &options, &ours));
+    OK(tw_plan_dct(reference, &options, &theirs));
+    expect_agreement(ours, theirs, precision, options.shape);
+  }
+}
+
+static void cosine_transforms(void **state) {
+  const size_t n = 21;
+  const double *x = random_reals(n, TW_DOUBLE),
+               *got = RESULT(x, NULL, tw_plan_dct, reference,
+                             &TW_DCT(.shape = {n}, .precision = TW_DOUBLE));
+  for (size_t k = 0; k < n; k++) {
+    double sum = 0;
+    for (size_t j = 0; j < n; j++)
+      sum += 2 * x[j] * cos(PI * (double)k * ((double)j + 0.5) / (double)n);
+    assert_true(fabs(got[k] - sum) < 1e-13);
+  }
+  for (size_t length = 1; length < 20; length++) check_dct(length, 0, 0);
+  for (int trial = 0; trial < 8; trial++) {
+    check_dct(1 + random_below(12000), 0, 0);
+    check_dct(1 + random_below(80), 1 + random_below(80), 0);
+    check_dct(8 + 8 * random_below(6), 8 + 8 * random_below(30), 8);
+  }
+}
+
+static void fast_lengths(void **state) {
+  for (size_t n = 1, smooth = 1; n < 3000; n++) {
+    for (size_t rest = 0; rest != 1; smooth += rest != 1) {
+      rest = smooth = smooth < n ? n : smooth;
+      for (size_t p = 2; p <= 5; p++)
+        while (rest % p == 0) rest /= p;
+    }
+    assert_int_equal(tw_next_fast_length(n), smooth);
+  }
+  assert_int_equal(tw_next_fast_length(SIZE_MAX), 0);
+}
+
+static void bad_requests(void **state) {
+  tw_plan *plan;
+  REFUSED(tw_plan_fft(device, &TW_FFT(.shape = {0}), &plan), TW_ERROR_ARGUMENT, "cannot be 0");
+  assert_null(plan);
+  REFUSED(tw_plan_fft(device, &TW_FFT(.shape = {SIZE_MAX}), &plan), TW_ERROR_ARGUMENT, "limit");
+  REFUSED(tw_plan_fft(device, &TW_FFT(.shape = {8}, .batch = SIZE_MAX / 4), &plan),
+          TW_ERROR_ARGUMENT, "overflow");
+  REFUSED(tw_plan_fft(device, &TW_FFT(.shape = {8}, .batch = 2, .output.batch = 4), &plan),
+          TW_ERROR_ARGUMENT, "overlap");
+  REFUSED(tw_plan_fft(device, &TW_FFT(.shape = {8}, .norm = 9), &plan), TW_ERROR_ARGUMENT, "norm");
+  REFUSED(tw_plan_dct(device, &TW_DCT(.shape = {8, 12}, .block = 8), &plan), TW_ERROR_ARGUMENT,
+          "tile");
+  if (!device_info.has_double)
+    REFUSED(tw_plan_fft(device, &TW_FFT(.shape = {8}, .precision = TW_DOUBLE), &plan),
+            TW_ERROR_UNSUPPORTED, "double");
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(the_reference_follows_the_definition),
+      cmocka_unit_test(every_short_length),
+      cmocka_unit_test(lengths_around_each_change_of_method),
+      cmocka_unit_test(random_lengths),
+      cmocka_unit_test(two_dimensions),
+      cmocka_unit_test(strides),
+      cmocka_unit_test(in_place_gives_the_same_bits_and_out_of_place_keeps_the_input),
+      cmocka_unit_test(a_shifted_impulse_becomes_a_pure_phase),
+      cmocka_unit_test(a_nan_stays_in_its_own_row),
+      cmocka_unit_test(cosine_transforms),
+      cmocka_unit_test(fast_lengths),
+      cmocka_unit_test(bad_requests)};
+  return RUN_TESTS(tests);
+}

@@ -1,0 +1,110 @@
+/* Devices with less of everything, and what the library asks of a driver. */
+#include <dirent.h>
+#include <unistd.h>
+
+#include "image/pictures.h"
+#include "shim.h"
+
+static tw_context *open_limited(shim_state limits, const tw_context_options *options) {
+  tw_context *context;
+  shim = limits;
+  OK(tw_context_create(options, &context));
+  return context;
+}
+
+static int lift_limits(void **state) {
+  shim = (shim_state){0};
+  return unsetenv("TWIDDLE_COPY");
+}
+
+/* The shim aborts on any buffer past the limit. */
+static void work_larger_than_the_largest_buffer_is_split(void **state) {
+  const tw_fft_options fft = TW_FFT(.shape = {100}, .batch = 3001);
+  const tw_polymul_options products = TW_POLYMUL(.length = {256}, .batch = 700, .modulus = 3329,
+                                                 .ring = TW_NEGACYCLIC, .shared_second = 1);
+  const tw_image image = TW_IMAGE(.width = 300, .height = 700, .channels = 3);
+  const float *x = random_reals(samples_of(&image), TW_FLOAT);
+  for (int copying = 0; copying < 2; copying++) {
+    setenv("TWIDDLE_COPY", copying ? "1" : "0", 1);
+    tw_context *context = open_limited((shim_state){.largest_buffer = 1 << 20}, NULL);
+    agreed(RESULT(x, NULL, tw_plan_fft, context, &fft),
+           RESULT(x, NULL, tw_plan_fft, reference, &fft), 600200, 8e-7);
+    assert_memory_equal(RESULT(x, x, tw_plan_polymul, context, &products),
+                        RESULT(x, x, tw_plan_polymul, reference, &products),
+                        sizeof(uint64_t) * 256 * 700);
+    for (tw_border border = 0; border <= TW_BORDER_EDGE; border++) {
+      const tw_gaussian_options blur =
+          TW_GAUSSIAN(.sigma = 3, .border = border, .method = 1 + (border + copying) % 2);
+      agreed(RESULT(x, NULL, tw_plan_gaussian, context, &image, &blur),
+             RESULT(x, NULL, tw_plan_gaussian, reference, &image, &blur), samples_of(&image), 5e-5);
+    }
+    REFUSED(tw_plan_fft(context, &TW_FFT(.shape = {1 << 18}), &(tw_plan *){NULL}), TW_ERROR_MEMORY,
+            "largest buffer");
+    tw_context_destroy(context);
+  }
+}
+
+static void one_work_item_little_local_memory_and_no_doubles(void **state) {
+  tw_context *context = open_limited(
+      (shim_state){.largest_group = 1, .local_bytes = 32768, .no_doubles = true}, NULL);
+  const tw_fft_options fft = TW_FFT(.shape = {6000}, .batch = 2);
+  const float *x = random_reals(24000, TW_FLOAT);
+  agreed(RESULT(x, NULL, tw_plan_fft, context, &fft), RESULT(x, NULL, tw_plan_fft, reference, &fft),
+         24000, 8e-7);
+  REFUSED(tw_plan_fft(context, &TW_FFT(.shape = {8}, .precision = TW_DOUBLE), &(tw_plan *){NULL}),
+          TW_ERROR_UNSUPPORTED, "double");
+  tw_context_destroy(context);
+}
+
+static void a_filter_is_three_launches_and_a_second_size_compiles_nothing(void **state) {
+  tw_context *context = open_limited((shim_state){0}, NULL);
+  const float *x = random_reals(90000, TW_FLOAT);
+  for (size_t side = 50; side <= 300; side += 125) {
+    RESULT(x, NULL, tw_plan_gaussian, context, &TW_IMAGE(.width = side, .height = side - 7),
+           &TW_GAUSSIAN(.sigma = 6, .method = TW_FILTER_FFT));
+    assert_int_equal(shim.sources_built, 1);
+    assert_int_equal(shim.launches, 3);
+    shim.launches = 0;
+  }
+  tw_context_destroy(context);
+}
+
+/* The folder holds one entry. */
+static void entry_in(const char *folder, char *path, size_t room) {
+  struct dirent **entries;
+  assert_int_equal(scandir(folder, &entries, NULL, alphasort), 3);
+  snprintf(path, room, "%s/%s", folder, entries[2]->d_name);
+  for (int i = 0; i < 3; i++) free(entries[i]);
+  free(entries);
+}
+
+static void binaries_are_cached_and_damaged_ones_rebuilt(void **state) {
+  char folder[] = "cache-XXXXXX", path[512];
+  setenv("TWIDDLE_CACHE_DIR", mkdtemp(folder), 1);
+  for (int run = 0; run < 5; run++) {
+    tw_context *context =
+        open_limited((shim_state){.platform_name = "a driver with no cache"}, NULL);
+    const float *shifted = RESULT(((float[]){1, 2}), NULL, tw_plan_shift, context,
+                                  &TW_SHIFT(.shape = {2}, .kind = TW_REAL));
+    tw_context_destroy(context);
+    assert_true(shifted[0] == 2 && shifted[1] == 1);
+    assert_int_equal(shim.binaries_loaded, run == 1 || run == 4);
+    assert_int_equal(shim.sources_built + shim.binaries_loaded, 1);
+    entry_in(folder, path, sizeof path);
+    if (run == 1) assert_false(truncate(path, 200));
+    FILE *entry = run == 2 ? fopen(path, "r+b") : NULL;
+    if (entry)
+      assert_false(fseek(entry, 100, SEEK_SET) || fputs("damage", entry) < 0 || fclose(entry));
+  }
+  assert_false(unlink(path) || rmdir(folder));
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test_teardown(work_larger_than_the_largest_buffer_is_split, lift_limits),
+      cmocka_unit_test_teardown(one_work_item_little_local_memory_and_no_doubles, lift_limits),
+      cmocka_unit_test_teardown(a_filter_is_three_launches_and_a_second_size_compiles_nothing,
+                                lift_limits),
+      cmocka_unit_test_teardown(binaries_are_cached_and_damaged_ones_rebuilt, lift_limits)};
+  return RUN_TESTS(tests);
+}

@@ -1,0 +1,164 @@
+#include "shim.h"
+
+#include <execinfo.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <twiddle/opencl.h>
+
+shim_state shim;
+
+/* A place is a whole call stack, so a helper fails once for each way of reaching it. */
+static bool fails(const char *call) {
+  enum { DEPTH = 32, ROOM = 1 << 16 };
+  static uint64_t seen[ROOM];
+  if (!shim.armed) return false;
+  void *frames[DEPTH];
+  uint64_t place = 1;
+  for (int i = 0, count = backtrace(frames, DEPTH); i < count; i++)
+    place = (place ^ (uintptr_t)frames[i]) * UINT64_C(1099511628211);
+  size_t slot = place >> 48;
+  while (seen[slot] && seen[slot] != place) slot = (slot + 1) % ROOM;
+  if (seen[slot]) return false;
+  seen[slot] = place;
+  shim.armed = false;
+  shim.failed_call = call;
+  return true;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier, bugprone-macro-parentheses)
+#define WRAP(type, name, parameters) \
+  type __real_##name parameters;     \
+  type __wrap_##name parameters;     \
+  type __wrap_##name parameters
+
+#define ALLOCATOR(name, parameters, arguments)                    \
+  WRAP(void *, name, parameters) {                                \
+    void *memory = fails(#name) ? NULL : __real_##name arguments; \
+    shim.allocations += memory != NULL;                           \
+    return memory;                                                \
+  }
+
+/* `then` runs after a call that succeeded. */
+#define CALL(name, parameters, arguments, then)                                         \
+  WRAP(cl_int, name, parameters) {                                                      \
+    const cl_int result = fails(#name) ? CL_OUT_OF_RESOURCES : __real_##name arguments; \
+    if (result == CL_SUCCESS) then;                                                     \
+    return result;                                                                      \
+  }
+
+#define MAKER(type, name, parameters, arguments, then) \
+  WRAP(type, name, parameters) {                       \
+    if (fails(#name)) {                                \
+      if (error) *error = CL_OUT_OF_HOST_MEMORY;       \
+      return NULL;                                     \
+    }                                                  \
+    type made = __real_##name arguments;               \
+    if (made) {                                        \
+      then;                                            \
+    }                                                  \
+    return made;                                       \
+  }
+
+#define RELEASER(type, name)          \
+  WRAP(cl_int, name, (type object)) { \
+    shim.objects--;                   \
+    return __real_##name(object);     \
+  }
+
+static void describe_device(cl_device_info what, void *answer) {
+  if (what == CL_DEVICE_MAX_MEM_ALLOC_SIZE && shim.largest_buffer)
+    *(cl_ulong *)answer = shim.largest_buffer;
+  if (what == CL_DEVICE_LOCAL_MEM_SIZE && shim.local_bytes) *(cl_ulong *)answer = shim.local_bytes;
+  if (what == CL_DEVICE_MAX_WORK_GROUP_SIZE && shim.largest_group)
+    *(size_t *)answer = shim.largest_group;
+  if (what == CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE && shim.no_doubles) *(cl_uint *)answer = 0;
+}
+
+static void name_platform(size_t size, void *answer) {
+  if (shim.platform_name) snprintf(answer, size, "%s", shim.platform_name);
+}
+
+static void note_launch(cl_kernel kernel) {
+  char name[64], word[68], *list = shim.kernels_launched;
+  clGetKernelInfo(kernel, CL_KERNEL_FUNCTION_NAME, sizeof name, name, NULL);
+  snprintf(word, sizeof word, " %s ", name);
+  if (!strstr(list, word))
+    snprintf(list + strlen(list), sizeof shim.kernels_launched - strlen(list), "%s", word);
+  shim.launches++;
+}
+
+WRAP(void, free, (void *memory)) {
+  shim.allocations -= memory != NULL;
+  __real_free(memory);
+}
+
+// clang-format off
+#define QUERY(kind) kind what, size_t size, void *answer, size_t *given
+#define ASKED what, size, answer, given
+#define EVENTS cl_uint waits, const cl_event *list, cl_event *event
+#define AFTER waits, list, event
+#define NOTHING (void)0
+typedef void (CL_CALLBACK *context_notice)(const char *, const void *, size_t, void *);
+typedef void (CL_CALLBACK *program_notice)(cl_program, void *);
+typedef void (CL_CALLBACK *memory_notice)(cl_mem, void *);
+
+ALLOCATOR(malloc, (size_t size), (size))
+ALLOCATOR(calloc, (size_t count, size_t size), (count, size))
+ALLOCATOR(aligned_alloc, (size_t alignment, size_t size), (alignment, size))
+
+CALL(clGetPlatformIDs, (cl_uint room, cl_platform_id *ids, cl_uint *count), (room, ids, count), NOTHING)
+CALL(clGetDeviceIDs, (cl_platform_id p, cl_device_type type, cl_uint room, cl_device_id *ids, cl_uint *count),
+     (p, type, room, ids, count), NOTHING)
+CALL(clGetPlatformInfo, (cl_platform_id p, QUERY(cl_platform_info)), (p, ASKED), name_platform(size, answer))
+CALL(clGetDeviceInfo, (cl_device_id d, QUERY(cl_device_info)), (d, ASKED), describe_device(what, answer))
+CALL(clGetCommandQueueInfo, (cl_command_queue q, QUERY(cl_command_queue_info)), (q, ASKED), NOTHING)
+CALL(clGetMemObjectInfo, (cl_mem m, QUERY(cl_mem_info)), (m, ASKED), NOTHING)
+CALL(clGetProgramInfo, (cl_program p, QUERY(cl_program_info)), (p, ASKED), NOTHING)
+CALL(clBuildProgram, (cl_program p, cl_uint n, const cl_device_id *d, const char *options, program_notice f, void *user),
+     (p, n, d, options, f, user), NOTHING)
+CALL(clSetKernelArg, (cl_kernel k, cl_uint i, size_t size, const void *value), (k, i, size, value), NOTHING)
+CALL(clSetMemObjectDestructorCallback, (cl_mem m, memory_notice f, void *user), (m, f, user), NOTHING)
+CALL(clEnqueueNDRangeKernel,
+     (cl_command_queue q, cl_kernel k, cl_uint n, const size_t *from, const size_t *all, const size_t *group, EVENTS),
+     (q, k, n, from, all, group, AFTER), note_launch(k))
+CALL(clEnqueueReadBuffer, (cl_command_queue q, cl_mem m, cl_bool wait, size_t at, size_t size, void *host, EVENTS),
+     (q, m, wait, at, size, host, AFTER), NOTHING)
+CALL(clEnqueueWriteBuffer, (cl_command_queue q, cl_mem m, cl_bool wait, size_t at, size_t size, const void *host, EVENTS),
+     (q, m, wait, at, size, host, AFTER), NOTHING)
+CALL(clEnqueueCopyBuffer, (cl_command_queue q, cl_mem a, cl_mem b, size_t from, size_t to, size_t size, EVENTS),
+     (q, a, b, from, to, size, AFTER), NOTHING)
+CALL(clEnqueueUnmapMemObject, (cl_command_queue q, cl_mem m, void *host, EVENTS), (q, m, host, AFTER), NOTHING)
+CALL(clEnqueueBarrierWithWaitList, (cl_command_queue q, EVENTS), (q, AFTER), NOTHING)
+CALL(clEnqueueMarkerWithWaitList, (cl_command_queue q, EVENTS), (q, AFTER), shim.objects++)
+CALL(clFlush, (cl_command_queue q), (q), NOTHING)
+CALL(clFinish, (cl_command_queue q), (q), NOTHING)
+CALL(clRetainContext, (cl_context c), (c), shim.objects++)
+CALL(clRetainCommandQueue, (cl_command_queue q), (q), shim.objects++)
+CALL(clRetainMemObject, (cl_mem m), (m), shim.objects++)
+
+MAKER(cl_context, clCreateContext,
+      (const cl_context_properties *p, cl_uint n, const cl_device_id *d, context_notice f, void *user, cl_int *error),
+      (p, n, d, f, user, error), shim.objects++)
+MAKER(cl_command_queue, clCreateCommandQueue, (cl_context c, cl_device_id d, cl_command_queue_properties p, cl_int *error),
+      (c, d, p, error), shim.objects++)
+MAKER(cl_mem, clCreateBuffer, (cl_context c, cl_mem_flags flags, size_t size, void *host, cl_int *error),
+      (c, flags, size, host, error), shim.objects++; if (shim.largest_buffer && size > shim.largest_buffer) abort())
+MAKER(cl_program, clCreateProgramWithSource, (cl_context c, cl_uint n, const char **texts, const size_t *sizes, cl_int *error),
+      (c, n, texts, sizes, error), shim.objects++; shim.sources_built++)
+MAKER(cl_program, clCreateProgramWithBinary,
+      (cl_context c, cl_uint n, const cl_device_id *d, const size_t *sizes, const uint8_t **binaries, cl_int *each, cl_int *error),
+      (c, n, d, sizes, binaries, each, error), shim.objects++; shim.binaries_loaded++)
+MAKER(cl_kernel, clCreateKernel, (cl_program p, const char *name, cl_int *error), (p, name, error), shim.objects++)
+MAKER(void *, clEnqueueMapBuffer,
+      (cl_command_queue q, cl_mem m, cl_bool wait, cl_map_flags flags, size_t at, size_t size, EVENTS, cl_int *error),
+      (q, m, wait, flags, at, size, AFTER, error), NOTHING)
+
+RELEASER(cl_context, clReleaseContext)
+RELEASER(cl_command_queue, clReleaseCommandQueue)
+RELEASER(cl_mem, clReleaseMemObject)
+RELEASER(cl_program, clReleaseProgram)
+RELEASER(cl_kernel, clReleaseKernel)
+RELEASER(cl_event, clReleaseEvent)
+// clang-format on
+// NOLINTEND(bugprone-reserved-identifier, bugprone-macro-parentheses)

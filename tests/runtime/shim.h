@@ -1,0 +1,24 @@
+/* Stands between the library and both OpenCL and the allocator, by the linker's --wrap. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+  /* While armed, the first call from a place in the code that has not failed before fails. */
+  bool armed;
+  const char *failed_call;
+
+  /* What the library holds, and what it has asked for. */
+  atomic_long allocations, objects;
+  long sources_built, binaries_loaded, launches;
+  char kernels_launched[2048]; /* each name once, between spaces */
+
+  /* Where not zero, these stand in for the device's own. */
+  uint64_t largest_buffer, local_bytes, largest_group;
+  bool no_doubles;
+  const char *platform_name;
+} shim_state;
+
+extern shim_state shim;

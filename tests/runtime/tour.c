@@ -1,0 +1,129 @@
+/* Every kernel once, on the least data that reaches it, against the reference. It is small enough
+ * for a simulator, and so is what runs on each driver and in each shape. */
+#include "image/pictures.h"
+#include "shim.h"
+
+enum { WORDS = 1 << 18 };
+static const tw_image small = {.size = sizeof small, .width = 22, .height = 18};
+
+/* A tolerance of 0 asks for the same bytes. */
+static void compare(tw_plan *const plans[2], const void *first, const void *second,
+                    tw_precision precision, double tolerance, int line) {
+  const size_t bytes = tw_plan_bytes(plans[0], TW_OUTPUT);
+  const void *got = run_once(plans[0], first, second), *wanted = run_once(plans[1], first, second);
+  const double error =
+      tolerance == 0
+          ? memcmp(got, wanted, bytes) != 0
+          : relative_error(got, wanted, bytes / (precision == TW_DOUBLE ? 8 : 4), precision);
+  if (!(error <= tolerance)) fail_msg("line %d: error %.1e", line, error);
+}
+
+#define TRY_IN(precision, tolerance, first, second, planner, ...)  \
+  do {                                                             \
+    tw_plan *plans[2];                                             \
+    OK(planner(device, __VA_ARGS__, plans));                       \
+    OK(planner(reference, __VA_ARGS__, plans + 1));                \
+    compare(plans, first, second, precision, tolerance, __LINE__); \
+  } while (0)
+#define TRY(...) TRY_IN(TW_FLOAT, __VA_ARGS__)
+
+static void transforms(void **state) {
+  const float *x = random_reals(WORDS, TW_FLOAT);
+  TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {120}, .batch = 3));
+  TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {512}, .direction = TW_INVERSE));
+  TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {1861}));
+  TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {7680}, .kind = TW_REAL));
+  TRY(8e-7, x, NULL, tw_plan_fft,
+      &TW_FFT(.shape = {67, 10}, .kind = TW_REAL, .direction = TW_INVERSE));
+  TRY(8e-7, x, NULL, tw_plan_dct, &TW_DCT(.shape = {11, 14}));
+  TRY(0, x, NULL, tw_plan_shift, &TW_SHIFT(.shape = {3, 7}));
+  TRY(8e-7, x, x, tw_plan_pointwise, &TW_POINTWISE(.length = 37));
+  if (device_info.has_double)
+    TRY_IN(TW_DOUBLE, 2e-15, random_reals(WORDS, TW_DOUBLE), NULL, tw_plan_fft,
+           &TW_FFT(.shape = {24}, .precision = TW_DOUBLE));
+}
+
+static void products(void **state) {
+  const float *x = random_reals(WORDS, TW_FLOAT), *y = x + WORDS / 2;
+  TRY(0, x, y, tw_plan_polymul, &TW_POLYMUL(.length = {3}, .batch = 5, .modulus = 17));
+  TRY(0, x, y, tw_plan_polymul,
+      &TW_POLYMUL(.length = {64}, .batch = 3, .modulus = 3329, .ring = TW_NEGACYCLIC));
+  TRY(0, x, y, tw_plan_polymul,
+      &TW_POLYMUL(.length = {20}, .terms = 9, .modulus = UINT64_MAX, .ring = TW_CYCLIC));
+  TRY(0, x, y, tw_plan_polymul,
+      &TW_POLYMUL(.length = {2048}, .modulus = 12289, .ring = TW_NEGACYCLIC,
+                  .route = TW_ROUTE_NTT));
+  TRY(0, x, NULL, tw_plan_ntt,
+      &TW_NTT(.length = 32, .modulus = 1152921504606830593, .ring = TW_CYCLIC));
+  TRY(0, x, y, tw_plan_modmul, &TW_MODMUL(.length = 37, .modulus = 1000003, .type = TW_INT32));
+  TRY(0, x, y, tw_plan_bigmul, &TW_BIGMUL(.limbs = {1020, 5}, .batch = 5));
+  TRY(1e-6, x, y, tw_plan_polymul, &TW_POLYMUL(.length = {3}, .type = {TW_FLOAT32, TW_FLOAT32}));
+  TRY(1e-6, x, y, tw_plan_polymul,
+      &TW_POLYMUL(.length = {24}, .ring = TW_NEGACYCLIC, .type = {TW_FLOAT32, TW_FLOAT32}));
+}
+
+static void filters(void **state) {
+  const tw_image layered = TW_IMAGE(.width = 9, .height = 5, .channels = 2, .has_alpha = 1);
+  const float *x = draw_scene(22, 18, 1), *taps = random_reals(12, TW_FLOAT);
+  TRY(2e-5, x, NULL, tw_plan_gaussian, &layered, &TW_GAUSSIAN(.sigma = 0.6));
+  TRY(2e-5, x, NULL, tw_plan_bandpass, &layered, &TW_BANDPASS(.high = 0.3));
+  TRY(2e-5, x, NULL, tw_plan_convolve, &small,
+      &TW_CONVOLVE(.kernel = taps, .kernel_width = 3, .kernel_height = 4, .method = TW_FILTER_FFT));
+  TRY(2e-5, x, NULL, tw_plan_notch, &layered,
+      &TW_NOTCH(.peaks = &(tw_peak){3, 1}, .peak_count = 1, .width = 1));
+  TRY(1e-3, x, NULL, tw_plan_spectrum, &layered);
+}
+
+static void restoration(void **state) {
+  enum { SIDE = 32 };
+  const float *x = draw_scene(22, 18, 1);
+  const uint8_t *mask = as_bytes(random_reals(WORDS, TW_FLOAT), WORDS);
+  TRY(1e-4, x, NULL, tw_plan_deblur, &small, &TW_DEBLUR(.sigma = 0.3, .iterations = 3));
+  TRY(1e-4, x, NULL, tw_plan_deblur, &TW_IMAGE(.width = 9, .height = 5),
+      &TW_DEBLUR(.turbulence = 0.01, .method = TW_DEBLUR_INVERSE));
+  TRY(1e-3, x, NULL, tw_plan_compress, &small, &TW_COMPRESS(.keep = 0.3));
+  TRY(1e-4, x, mask, tw_plan_inpaint, &small, &TW_INPAINT(.iterations = 2));
+  TRY(1e-4, x, mask, tw_plan_inpaint, &TW_IMAGE(.width = 6, .height = 4),
+      &TW_INPAINT(.method = TW_INPAINT_CLASSIC, .iterations = 2));
+
+  /* The stripes' strength varies, so that a fitted wave does not explain them. */
+  float *striped = random_reals((size_t)SIDE * SIDE, TW_FLOAT);
+  for (int y = 0; y < SIDE; y++)
+    for (int i = 0; i < SIDE; i++)
+      striped[y * SIDE + i] =
+          (float)(0.5 + 0.002 * striped[y * SIDE + i] +
+                  (0.2 + 0.05 * cos(0.3 * i) + 0.05 * sin(0.3 * y)) * sin(1.7 * i + 1.3 * y));
+  TRY(1e-3, striped, NULL, tw_plan_notch, &TW_IMAGE(.width = SIDE, .height = SIDE), NULL);
+}
+
+static void watermarks(void **state) {
+  const tw_image image =
+      TW_IMAGE(.width = TW_WATERMARK_SMALLEST_SIDE, .height = TW_WATERMARK_SMALLEST_SIDE);
+  const tw_watermark_options options = TW_WATERMARK(.key = "key", .key_bytes = 3);
+  const float *x = draw_scene(image.width, image.height, 1);
+  TRY(1e-4, x, NULL, tw_plan_watermark_embed, &image, &options);
+  TRY(1e-2, x, NULL, tw_plan_watermark_detect, &small, &options);
+}
+
+static void no_kernel_was_left_out(void **state) {
+  static const char *const names[] = {KERNEL_NAMES};
+  int missed = 0;
+  for (size_t i = 0; i < COUNT(names); i++) {
+    char word[64];
+    snprintf(word, sizeof word, " %s ", names[i]);
+    if (strstr(shim.kernels_launched, word) ||
+        (device_info.lanes == 1 && !strcmp(names[i], "folded")))
+      continue;
+    print_error("%s was never launched\n", names[i]);
+    missed++;
+  }
+  assert_int_equal(missed, 0);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(transforms), cmocka_unit_test(products),
+      cmocka_unit_test(filters),    cmocka_unit_test(restoration),
+      cmocka_unit_test(watermarks), cmocka_unit_test(no_kernel_was_left_out)};
+  return RUN_TESTS(tests);
+}

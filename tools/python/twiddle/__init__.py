@@ -1,0 +1,31 @@
+"""Fourier work in bulk on OpenCL: FFTs, exact products, image filters and restoration.
+
+Every function takes ``device``: "auto", "gpu", "cpu", "reference", or a number from ``devices()``.
+Those that return an array take ``out``. Plans are cached, and threads may call at once.
+
+>>> import twiddle
+>>> twiddle.polymul([1, 2], [3, 4])
+array([ 3, 10,  8])
+"""
+
+from . import fft
+from ._devices import DeviceInfo, devices
+from ._errors import (
+    ArgumentError,
+    DeviceError,
+    Error,
+    ForkError,
+    OutOfMemoryError,
+    ResultOverflowError,
+    UnsupportedError,
+)
+from ._filters import bandpass, convert, convolve, edges, gaussian, sharpen, spectrum
+from ._library import library as _library
+from ._plans import forget_plans
+from ._products import bigmul, polymul
+from ._restore import Detection, compress, deblur, find_peaks, inpaint, notch, watermark_detect, watermark_embed
+from ._selftest import selftest
+
+__version__: str = _library.tw_version().decode()
+__all__ = ["ArgumentError", "Detection", "DeviceError", "DeviceInfo", "Error", "ForkError", "OutOfMemoryError", "ResultOverflowError", "UnsupportedError",
+ "bandpass", "bigmul", "compress", "convert", "convolve", "deblur", "devices", "edges", "fft", "find_peaks", "forget_plans", "gaussian", "inpaint", "notch", "polymul", "selftest", "sharpen", "spectrum", "watermark_detect", "watermark_embed"]

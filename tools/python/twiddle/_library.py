@@ -1,0 +1,35 @@
+"""The C library. ctypes lets go of the GIL for each call."""
+
+import ctypes
+import os
+from ctypes import c_char_p, c_int, c_size_t, c_void_p
+from pathlib import Path
+
+from . import _errors
+
+library = ctypes.CDLL(os.environ.get("TWIDDLE_LIBRARY") or str(Path(__file__).with_name("libtwiddle.so")))
+library.tw_version.restype = library.tw_error_detail.restype = library.tw_plan_method.restype = c_char_p
+library.tw_run_pair.argtypes = [c_void_p] * 4
+library.tw_plan_bytes.argtypes = [c_void_p, c_int]
+library.tw_plan_bytes.restype = c_size_t
+
+_BY_STATUS: dict[int, type[_errors.Error]] = {
+    1: _errors.ArgumentError,
+    2: _errors.OutOfMemoryError,
+    4: _errors.UnsupportedError,
+    7: _errors.ResultOverflowError,
+    9: _errors.ForkError,
+}
+
+
+def check(status: int) -> None:
+    if status:
+        raise _BY_STATUS.get(status, _errors.DeviceError)(library.tw_error_detail().decode(errors="replace"))
+
+
+def choice(name: str, word: object, words: tuple[object, ...]) -> int:
+    """The value of an enum whose members are `words`, in order."""
+    if word not in words:
+        listed = ", ".join(repr(each) for each in words if each is not None)
+        raise _errors.ArgumentError(f"{name} must be one of {listed}, not {word!r}")
+    return words.index(word)

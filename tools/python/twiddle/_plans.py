@@ -1,0 +1,101 @@
+"""Cached plans, and running them on arrays."""
+
+import functools
+import weakref
+from collections.abc import Callable, Hashable
+from ctypes import byref, c_void_p
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ._devices import Device, context_for
+from ._errors import ArgumentError
+from ._library import check, library
+from ._structs import struct
+
+Array = NDArray[Any]
+Description = tuple[str, tuple[tuple[str, Hashable], ...]]
+_LARGE_BYTES = 16 << 20
+
+
+def describe(name: str, /, **fields: Hashable) -> Description:
+    """A struct in a form that can be a cache's key."""
+    return name, tuple(fields.items())
+
+
+class Request(NamedTuple):
+    """A call of tw_plan_<planner> with these structs."""
+
+    planner: str
+    device: Device
+    structs: tuple[Description, ...]
+
+
+class Plan:
+    def __init__(self, request: Request) -> None:
+        self.handle = c_void_p()
+        structs = [byref(struct(name, **dict(fields))) for name, fields in request.structs]
+        check(library[f"tw_plan_{request.planner}"](context_for(request.device), *structs, byref(self.handle)))
+        # At exit the driver may be gone already.
+        weakref.finalize(self, library.tw_plan_destroy, self.handle).atexit = False
+        self.bytes = tuple(library.tw_plan_bytes(self.handle, operand) for operand in range(3))
+
+
+def _no_plans(request: Request) -> list[Plan]:
+    return []
+
+
+# A plan runs in one thread at a time, so each request has a list of its idle plans.
+_idle_small = functools.lru_cache(64)(_no_plans)
+_idle_large = functools.lru_cache(4)(_no_plans)
+
+
+def forget_plans() -> None:
+    """Frees the cached plans, and their memory on the device.
+
+    >>> forget_plans()
+    """
+    _idle_small.cache_clear()
+    _idle_large.cache_clear()
+
+
+def packed(array: Array, dtype: DTypeLike) -> Array:
+    """The array itself if the library can use it as it lies, and otherwise a copy."""
+    array = np.ascontiguousarray(array, dtype)
+    return array if array.flags.aligned else array.copy()
+
+
+def check_out(out: Array, shape: tuple[int, ...], dtype: DTypeLike) -> None:
+    if out.shape != shape or out.dtype.type != np.dtype(dtype).type:
+        raise ArgumentError(f"out is {out.dtype} of shape {out.shape}, and the result is {np.dtype(dtype)} of shape {shape}")
+    if not out.flags.writeable:
+        raise ArgumentError("out is read-only")
+
+
+def run(request: Request, first: Array, second: Array | None, shape: tuple[int, ...], dtype: DTypeLike, out: Array | None, inspect: Callable[[Plan], None] | None = None) -> Array:
+    """Runs a plan on packed arrays. The result goes straight into `out` where that is packed too."""
+    if out is not None:
+        check_out(out, shape, dtype)
+    result = out if out is not None and out.flags.carray and out.dtype.isnative else np.empty(shape, dtype)
+    idle = (_idle_small if first.nbytes < _LARGE_BYTES else _idle_large)(request)
+    try:
+        plan = idle.pop()
+    except IndexError:
+        plan = Plan(request)
+    sizes = first.nbytes, 0 if second is None else second.nbytes, result.nbytes
+    if sizes != plan.bytes:
+        raise ArgumentError(f"the arrays have {sizes} bytes, and the plan needs {plan.bytes}")
+    check(library.tw_run_pair(plan.handle, first.ctypes.data, None if second is None else second.ctypes.data, result.ctypes.data))
+    if inspect:
+        inspect(plan)
+    idle.append(plan)
+    return deliver(result, out)
+
+
+def deliver(result: Array, out: Array | None) -> Array:
+    if out is None or out is result:
+        return result
+    check_out(out, result.shape, result.dtype)
+    out[...] = result
+    return out
