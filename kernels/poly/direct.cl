@@ -20,8 +20,8 @@ INLINE triple signed_product(ulong a, bool a_signed, ulong b, bool b_signed, boo
   negate ^= (a_signed && (long)a < 0) ^ (b_signed && (long)b < 0);
   const wide p =
       add_product((wide){0, 0}, a_signed ? magnitude(a) : a, b_signed ? magnitude(b) : b);
-  return negate ? add_triple((triple){{~p.low, ~p.high, ~0UL}}, (triple){{1, 0, 0}})
-                : (triple){{p.low, p.high, 0}};
+  const ulong flip = negate ? ~0UL : 0;
+return add_triple((triple){{p.low ^ flip, p.high ^ flip, flip}}, (triple){{negate, 0, 0}});
 }
 
 INLINE ulong coefficient(global const void *memory, const poly_array *array, ulong polynomial,

@@ -75,7 +75,7 @@ static void filters(void **state) {
 }
 
 static void restoration(void **state) {
-  enum { SIDE = 32 };
+  enum { SIDE = 40 };
   const float *x = draw_scene(22, 18, 1);
   const uint8_t *mask = as_bytes(random_reals(WORDS, TW_FLOAT), WORDS);
   TRY(1e-4, x, NULL, tw_plan_deblur, &small, &TW_DEBLUR(.sigma = 0.3, .iterations = 3));
@@ -92,7 +92,7 @@ static void restoration(void **state) {
     for (int i = 0; i < SIDE; i++)
       striped[y * SIDE + i] =
           (float)(0.5 + 0.002 * striped[y * SIDE + i] +
-                  (0.2 + 0.05 * cos(0.3 * i) + 0.05 * sin(0.3 * y)) * sin(1.7 * i + 1.3 * y));
+                  (0.1 + 0.2 * exp(-hypot(i - 20, y - 20) / 4)) * sin(1.7 * i + 1.3 * y));
   TRY(1e-3, striped, NULL, tw_plan_notch, &TW_IMAGE(.width = SIDE, .height = SIDE), NULL);
 }
 

@@ -1,0 +1,19 @@
+"""What the image benchmarks work on."""
+
+import numpy as np
+from PIL import Image
+from race import Array, Settings
+
+import scene
+
+
+def photograph(settings: Settings, height: int, width: int, colour: bool = False) -> Array:
+    """The user's photograph, mirrored out to the size, or else a drawn scene; as float32."""
+    picture = Image.open(settings.photo) if settings.photo else scene.draw(768, 512)
+    pixels = np.asarray(picture.convert("RGB" if colour else "L"))[:height, :width]
+    growth = [(0, height - pixels.shape[0]), (0, width - pixels.shape[1]), (0, 0)]
+    return np.asarray(np.pad(pixels, growth[: pixels.ndim], "symmetric") / np.float32(255))
+
+
+def psnr(got: Array, truth: Array) -> str:
+    return f"{-10 * np.log10(np.mean(np.square(np.clip(got, 0, 1) - truth), dtype=float)):.1f} dB"
