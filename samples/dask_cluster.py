@@ -1,7 +1,7 @@
 """A batch of products and a batch of images on Dask's distributed scheduler.
 
-    python dask_cluster.py                  # two worker processes on this machine
-    python dask_cluster.py tcp://HOST:8786  # a cluster whose workers have twiddle installed
+python dask_cluster.py                  # two worker processes on this machine
+python dask_cluster.py tcp://HOST:8786  # a cluster whose workers have twiddle installed
 """
 
 import os
@@ -33,15 +33,24 @@ def run(client: Any) -> None:
     products = client.gather(client.map(multiply, client.scatter(batches), shared=shared))
     blurred = client.gather(client.map(blur, client.scatter(images)))
 
-    np.testing.assert_array_equal(products, [multiply(batch, shared, "reference") for batch in batches])
+    np.testing.assert_array_equal(
+        products, [multiply(batch, shared, "reference") for batch in batches]
+    )
     np.testing.assert_allclose(blurred, [blur(image, "reference") for image in images], atol=1e-4)
     workers = set(client.run(os.getpid).values())
-    print(f"{sum(map(len, products))} products and {len(blurred)} images on {len(workers)} workers agree with the reference")
+    print(
+        f"{sum(map(len, products))} products and {len(blurred)} images on {len(workers)} workers agree with the reference"
+    )
 
 
 if __name__ == "__main__":
     # Dask starts its workers with spawn. OpenCL would not survive fork.
-    local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    local = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     connect: Any = Client
     with connect(sys.argv[1]) if sys.argv[1:] else connect(**local) as client:
         run(client)

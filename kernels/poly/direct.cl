@@ -21,7 +21,7 @@ INLINE triple signed_product(ulong a, bool a_signed, ulong b, bool b_signed, boo
   const wide p =
       add_product((wide){0, 0}, a_signed ? magnitude(a) : a, b_signed ? magnitude(b) : b);
   const ulong flip = negate ? ~0UL : 0;
-return add_triple((triple){{p.low ^ flip, p.high ^ flip, flip}}, (triple){{negate, 0, 0}});
+  return add_triple((triple){{p.low ^ flip, p.high ^ flip, flip}}, (triple){{negate, 0, 0}});
 }
 
 INLINE ulong coefficient(global const void *memory, const poly_array *array, ulong polynomial,

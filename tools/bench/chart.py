@@ -11,7 +11,11 @@ def draw(curves: dict[str, dict[int, float]], path: Path) -> None:
     for family, curve in curves.items():
         axes.plot(list(curve), list(curve.values()), "o-", markersize=4, label=family)
     axes.axhline(1, color="grey", linewidth=1)
-    axes.set(xscale="log", xlabel="length of a complex float transform", ylabel="speed, as a multiple of FFTW's")
+    axes.set(
+        xscale="log",
+        xlabel="length of a complex float transform",
+        ylabel="speed, as a multiple of FFTW's",
+    )
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.3)
     axes.legend(frameon=False)

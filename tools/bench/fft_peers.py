@@ -9,6 +9,7 @@ from ctypes import byref, c_bool, c_int, c_long, c_size_t, c_void_p
 from pathlib import Path
 
 import numpy as np
+
 from on_device import Job
 from race import CORES, Array, Contender, adapter, address, aligned, optional
 
@@ -23,10 +24,29 @@ def fftw(x: Array, like: Array) -> Entry:
     library[f"{prefix}_init_threads"]()
     source, target, measure = aligned(x), aligned(like), 0
     real, shape = x.dtype.kind == "f", (c_int * (x.ndim - 1))(*x.shape[1:])
-    plan_many, execute = library[f"{prefix}_plan_many_dft{'_r2c' * real}"], library[f"{prefix}_execute"]
+    plan_many, execute = (
+        library[f"{prefix}_plan_many_dft{'_r2c' * real}"],
+        library[f"{prefix}_execute"],
+    )
     plan_many.restype = c_void_p
     library[f"{prefix}_plan_with_nthreads"](CORES)
-    plan = c_void_p(plan_many(len(shape), shape, len(x), address(source), None, 1, x[0].size, address(target), None, 1, like[0].size, *[-1] * (not real), measure))
+    plan = c_void_p(
+        plan_many(
+            len(shape),
+            shape,
+            len(x),
+            address(source),
+            None,
+            1,
+            x[0].size,
+            address(target),
+            None,
+            1,
+            like[0].size,
+            *[-1] * (not real),
+            measure,
+        )
+    )
     source[...] = x  # planning wrote over it
     return (lambda: (execute(plan), source)), lambda: target
 
@@ -40,15 +60,21 @@ def mkl(x: Array, like: Array) -> Entry:
     handle, source, target = c_void_p(), aligned(x), aligned(like)
     shape = c_long(x.shape[1]) if x.ndim == 2 else (c_long * 2)(*x.shape[1:])
     precision, domain = 36 if like.dtype == np.complex128 else 35, 33 if x.dtype.kind == "f" else 32
-    failed = library.DftiCreateDescriptor(byref(handle), precision, domain, c_long(x.ndim - 1), shape)
+    failed = library.DftiCreateDescriptor(
+        byref(handle), precision, domain, c_long(x.ndim - 1), shape
+    )
     not_in_place, transforms, distances, strides = (11, 44), 7, (14, 15), (12, 13)
-    failed |= library.DftiSetValue(handle, *not_in_place) | library.DftiSetValue(handle, transforms, c_long(len(x)))
+    failed |= library.DftiSetValue(handle, *not_in_place) | library.DftiSetValue(
+        handle, transforms, c_long(len(x))
+    )
     for side, distance, stride in zip((x, like), distances, strides, strict=True):
         failed |= library.DftiSetValue(handle, distance, c_long(side[0].size))
         failed |= library.DftiSetValue(handle, stride, (c_long * 3)(0, *side.shape[2:], 1))
     if failed | library.DftiCommitDescriptor(handle):
         return None
-    return lambda: library.DftiComputeForward(handle, address(source), address(target)), lambda: target
+    return lambda: library.DftiComputeForward(
+        handle, address(source), address(target)
+    ), lambda: target
 
 
 def ducc(x: Array, like: Array) -> Entry:
@@ -58,18 +84,34 @@ def ducc(x: Array, like: Array) -> Entry:
 
     source, target = aligned(x), aligned(like)
     transform = ducc0.fft.r2c if x.dtype.kind == "f" else ducc0.fft.c2c
-    return lambda: transform(source, axes=list(range(1, x.ndim)), out=target, nthreads=CORES), lambda: target
+    return lambda: transform(
+        source, axes=list(range(1, x.ndim)), out=target, nthreads=CORES
+    ), lambda: target
 
 
 class _PeerJob(ctypes.Structure):
-    _fields_ = (*((name, c_void_p) for name in ("queue", "input", "output")), *((name, c_size_t) for name in ("rows", "columns", "batch")), ("real", c_bool), ("doubles", c_bool))
+    _fields_ = (
+        *((name, c_void_p) for name in ("queue", "input", "output")),
+        *((name, c_size_t) for name in ("rows", "columns", "batch")),
+        ("real", c_bool),
+        ("doubles", c_bool),
+    )
 
 
 class _OpenCLPeer:
     def __init__(self, library: ctypes.CDLL, x: Array, ours: Job) -> None:
         source, target = ours.buffers
         self.library, self.ours = library, ours
-        self.job = _PeerJob(ours.queue, source.memory, target.memory, x[0].size // x.shape[-1], x.shape[-1], len(x), x.dtype.kind == "f", target.like.dtype == np.complex128)
+        self.job = _PeerJob(
+            ours.queue,
+            source.memory,
+            target.memory,
+            x[0].size // x.shape[-1],
+            x.shape[-1],
+            len(x),
+            x.dtype.kind == "f",
+            target.like.dtype == np.complex128,
+        )
         library.peer_plan.restype = c_void_p
         self.plan = c_void_p(library.peer_plan(byref(self.job)))
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-from pictures import photograph, psnr
-from race import CORES, Array, Contender, Settings, heading, race, ratios, row, verify
 
 import twiddle
+from pictures import photograph, psnr
+from race import CORES, Array, Contender, Settings, heading, race, ratios, row, verify
 
 HEIGHT, WIDTH = 3000, 4000
 
@@ -32,19 +32,43 @@ def _opencv() -> Any:
 def linear(settings: Settings) -> None:
     heading("Filters on 4000 x 3000 floats", "work", "ms", "target", "OpenCV")
     cv2, image = _opencv(), photograph(settings, HEIGHT, WIDTH)
-    ours, theirs, kernel = np.empty_like(image), np.empty_like(image), np.random.default_rng(0).random((63, 63), np.float32) / 2000
+    ours, theirs, kernel = (
+        np.empty_like(image),
+        np.empty_like(image),
+        np.random.default_rng(0).random((63, 63), np.float32) / 2000,
+    )
     for sigma, target in (2, 1), (8, 2), (32, 8), (0, 5):
-        work = partial(twiddle.gaussian, image, sigma) if sigma else partial(twiddle.convolve, image, kernel, correlate=True)
+        work = (
+            partial(twiddle.gaussian, image, sigma)
+            if sigma
+            else partial(twiddle.convolve, image, kernel, correlate=True)
+        )
         contenders: dict[str, Contender] = {"ours": partial(work, device=settings.device, out=ours)}
         if cv2:
-            peer = partial(cv2.GaussianBlur, image, (0, 0), sigma) if sigma else partial(cv2.filter2D, image, -1, kernel)
+            peer = (
+                partial(cv2.GaussianBlur, image, (0, 0), sigma)
+                if sigma
+                else partial(cv2.filter2D, image, -1, kernel)
+            )
             contenders["OpenCV"] = partial(peer, dst=theirs, borderType=cv2.BORDER_REFLECT)
         times = race(contenders, settings)
         verify("ours", ours, theirs if cv2 else work(device="reference"), 1e-4)
-        row(f"Gaussian, sigma {sigma}" if sigma else "63 x 63 kernel", 1e3 * times["ours"], f"{target}x", *ratios(times, ["OpenCV"], target))
+        row(
+            f"Gaussian, sigma {sigma}" if sigma else "63 x 63 kernel",
+            1e3 * times["ours"],
+            f"{target}x",
+            *ratios(times, ["OpenCV"], target),
+        )
 
 
-def _compare(name: str, truth: Array, ours: Callable[[], Array], peer: Callable[[], Array] | None, target: float, settings: Settings) -> None:
+def _compare(
+    name: str,
+    truth: Array,
+    ours: Callable[[], Array],
+    peer: Callable[[], Array] | None,
+    target: float,
+    settings: Settings,
+) -> None:
     """These peers take seconds or minutes, so they run once."""
     quality, times, theirs = psnr(ours(), truth), race({"ours": ours}, settings), "-"
     if peer:
@@ -55,15 +79,37 @@ def _compare(name: str, truth: Array, ours: Callable[[], Array], peer: Callable[
 
 
 def restoration(settings: Settings) -> None:
-    heading("Restoration of 4000 x 3000 floats", "work", "ms", "PSNR", "target", "NumPy and SciPy", "their PSNR")
+    heading(
+        "Restoration of 4000 x 3000 floats",
+        "work",
+        "ms",
+        "PSNR",
+        "target",
+        "NumPy and SciPy",
+        "their PSNR",
+    )
     truth, (y, x) = 0.2 + 0.6 * photograph(settings, HEIGHT, WIDTH), np.ogrid[:HEIGHT, :WIDTH]
-    waves = sum(0.05 * np.sin(fx * x + fy * y) for fx, fy in ((0.71, 0.33), (-1.37, 0.9), (0.21, 1.83)))
-    striped, psf = (truth + waves).astype(np.float32), (np.eye(19) + np.eye(19, k=1) * np.arange(19) / 9) / 38
-    blurred = twiddle.convolve(truth, psf) + np.random.default_rng(0).normal(0, 0.01, truth.shape).astype(np.float32)
-    for name, ours, function, arguments in ("notch", twiddle.notch, "remove", (striped,)), ("deblur", twiddle.deblur, "deblur", (blurred, psf)):
-        peer = settings.prototypes and partial(runpy.run_path(str(settings.prototypes / f"recipes/{name}.py"))[function], *arguments)
+    waves = sum(
+        0.05 * np.sin(fx * x + fy * y) for fx, fy in ((0.71, 0.33), (-1.37, 0.9), (0.21, 1.83))
+    )
+    striped, psf = (
+        (truth + waves).astype(np.float32),
+        (np.eye(19) + np.eye(19, k=1) * np.arange(19) / 9) / 38,
+    )
+    blurred = twiddle.convolve(truth, psf) + np.random.default_rng(0).normal(
+        0, 0.01, truth.shape
+    ).astype(np.float32)
+    for name, ours, function, arguments in (
+        ("notch", twiddle.notch, "remove", (striped,)),
+        ("deblur", twiddle.deblur, "deblur", (blurred, psf)),
+    ):
+        peer = settings.prototypes and partial(
+            runpy.run_path(str(settings.prototypes / f"recipes/{name}.py"))[function], *arguments
+        )
         with scipy.fft.set_workers(CORES):
-            _compare(name, truth, partial(ours, *arguments, device=settings.device), peer, 5, settings)
+            _compare(
+                name, truth, partial(ours, *arguments, device=settings.device), peer, 5, settings
+            )
         twiddle.forget_plans()
 
 
@@ -74,12 +120,22 @@ def _masked(settings: Settings, height: int, width: int, colour: bool) -> tuple[
 
 def _time_and_memory(settings: Settings, height: int, width: int) -> tuple[float, int]:
     image, mask = _masked(settings, height, width, colour=True)
-    seconds = race({"ours": lambda: twiddle.inpaint(image, mask, device=settings.device)}, settings)["ours"]
+    seconds = race(
+        {"ours": lambda: twiddle.inpaint(image, mask, device=settings.device)}, settings
+    )["ours"]
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
 
 
 def inpainting(settings: Settings) -> None:
-    heading("Reconstruction with 70% missing", "work", "ms", "PSNR", "target", "OpenCV FSR_FAST", "its PSNR")
+    heading(
+        "Reconstruction with 70% missing",
+        "work",
+        "ms",
+        "PSNR",
+        "target",
+        "OpenCV FSR_FAST",
+        "its PSNR",
+    )
     cv2, (image, mask) = _opencv(), _masked(settings, 512, 512, colour=False)
 
     def theirs() -> Array:
@@ -88,9 +144,22 @@ def inpainting(settings: Settings) -> None:
         return result / 255
 
     damaged = image * ~mask / np.float32(255)
-    _compare("fast, 512 x 512 grey", image / 255, lambda: twiddle.inpaint(damaged, mask, device=settings.device), theirs if hasattr(cv2, "xphoto") else None, 200, settings)
+    _compare(
+        "fast, 512 x 512 grey",
+        image / 255,
+        lambda: twiddle.inpaint(damaged, mask, device=settings.device),
+        theirs if hasattr(cv2, "xphoto") else None,
+        200,
+        settings,
+    )
 
-    heading("The same in colour, by size (target: 3 s and 1024 MiB at 12 megapixels)", "megapixels", "seconds", "seconds a megapixel", "peak MiB")
+    heading(
+        "The same in colour, by size (target: 3 s and 1024 MiB at 12 megapixels)",
+        "megapixels",
+        "seconds",
+        "seconds a megapixel",
+        "peak MiB",
+    )
     for height, width in (949, 1265), (HEIGHT, WIDTH):
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             seconds, mebibytes = fresh.submit(_time_and_memory, settings, height, width).result()

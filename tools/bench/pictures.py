@@ -1,10 +1,10 @@
 """What the image benchmarks work on."""
 
 import numpy as np
-from PIL import Image
-from race import Array, Settings
-
 import scene
+from PIL import Image
+
+from race import Array, Settings
 
 
 def photograph(settings: Settings, height: int, width: int, colour: bool = False) -> Array:

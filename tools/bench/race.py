@@ -38,12 +38,18 @@ def race(contenders: Mapping[str, Contender], settings: Settings) -> dict[str, f
             end = time.perf_counter() + settings.seconds / turns
             while (began := time.perf_counter()) < end:
                 own = work()
-                best[name] = min(best[name], own if isinstance(own, float) else time.perf_counter() - began)
+                best[name] = min(
+                    best[name], own if isinstance(own, float) else time.perf_counter() - began
+                )
     return best
 
 
 def verify(name: str, got: Array, wanted: Array, tolerance: float) -> None:
-    error = np.linalg.norm((got - wanted).ravel()) / np.linalg.norm(wanted.ravel()) if tolerance else float(not np.array_equal(got, wanted))
+    error = (
+        np.linalg.norm((got - wanted).ravel()) / np.linalg.norm(wanted.ravel())
+        if tolerance
+        else float(not np.array_equal(got, wanted))
+    )
     if not error <= tolerance:
         raise ArithmeticError(f"{name} is wrong by {error:.1e}")
 
@@ -81,7 +87,12 @@ def heading(title: str, *columns: str) -> None:
 
 
 def row(*cells: object) -> None:
-    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+    print(
+        "| "
+        + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+        + " |",
+        flush=True,
+    )
 
 
 def multiple(value: float | None, target: float = 0) -> str:
@@ -93,4 +104,6 @@ def multiple(value: float | None, target: float = 0) -> str:
 
 
 def ratios(times: Mapping[str, float], peers: Iterable[str], target: float = 0) -> list[str]:
-    return [multiple(times[peer] / times["ours"] if peer in times else None, target) for peer in peers]
+    return [
+        multiple(times[peer] / times["ours"] if peer in times else None, target) for peer in peers
+    ]

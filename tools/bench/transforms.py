@@ -8,13 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 from ctypes import byref, c_void_p
 from typing import NamedTuple
 
-import fft_peers
 import numpy as np
 import scipy.fft
+
+import fft_peers
+import twiddle
 from on_device import Job
 from race import CORES, Array, Contender, Settings, heading, multiple, race, ratios, row, verify
-
-import twiddle
 from twiddle._devices import context_for
 from twiddle._library import check, library
 from twiddle._structs import struct
@@ -31,14 +31,25 @@ class Line(NamedTuple):
     def data(self) -> Array:
         size = math.prod(self.shape) * np.dtype(self.dtype).itemsize
         batch, real = self.batch or max(round(BATCH_BYTES / size), 1), np.finfo(self.dtype).dtype
-        values = np.random.default_rng(0).random(batch * size // real.itemsize, real) - real.type(0.5)
+        values = np.random.default_rng(0).random(batch * size // real.itemsize, real) - real.type(
+            0.5
+        )
         return np.asarray(values.view(self.dtype).reshape(batch, *self.shape))
 
 
 LINES = [
-    *(Line((n,), 1.5) for n in (256, 1024, 4096, 16384)), Line((1000,), 1.3), Line((3000,), 1.3), Line((1024,), 1.3, np.complex128),
-    Line((1009,), 1.5), Line((10007,), 1.5), Line((1 << 20,), 1.5, batch=1), Line((1 << 22,), 1.5, batch=1), Line((1024,), 0.9, batch=256),
-    Line((512, 512), 2), Line((2048, 2048), 2), *(Line(shape, 1.5, np.float32) for shape in ((1080, 1920), (3000, 4000), (769, 1031))),
+    *(Line((n,), 1.5) for n in (256, 1024, 4096, 16384)),
+    Line((1000,), 1.3),
+    Line((3000,), 1.3),
+    Line((1024,), 1.3, np.complex128),
+    Line((1009,), 1.5),
+    Line((10007,), 1.5),
+    Line((1 << 20,), 1.5, batch=1),
+    Line((1 << 22,), 1.5, batch=1),
+    Line((1024,), 0.9, batch=256),
+    Line((512, 512), 2),
+    Line((2048, 2048), 2),
+    *(Line(shape, 1.5, np.float32) for shape in ((1080, 1920), (3000, 4000), (769, 1031))),
 ]
 
 
@@ -53,25 +64,39 @@ def _copier(x: Array, pool: ThreadPoolExecutor) -> Contender:
     return lambda: list(pool.map(np.copyto, copies, parts))
 
 
-def _measure(x: Array, peers: Sequence[str], settings: Settings, context: c_void_p) -> dict[str, float]:
+def _measure(
+    x: Array, peers: Sequence[str], settings: Settings, context: c_void_p
+) -> dict[str, float]:
     real, doubles, axes = x.dtype.kind == "f", x.dtype == np.complex128, tuple(range(1, x.ndim))
     wanted = (scipy.fft.rfftn if real else scipy.fft.fftn)(x, axes=axes, workers=CORES)
     blank, out = np.zeros_like(wanted), np.zeros_like(wanted)
-    ours = Job(context, "fft", [x, blank], shape=x.shape[1:], batch=len(x), kind=real, precision=doubles)
+    ours = Job(
+        context, "fft", [x, blank], shape=x.shape[1:], batch=len(x), kind=real, precision=doubles
+    )
     from_numpy = twiddle.fft.rfftn if real else twiddle.fft.fftn
     hosts = {"FFTW": fft_peers.fftw, "MKL": fft_peers.mkl, "ducc0": fft_peers.ducc}
     entries: dict[str, fft_peers.Entry] = {"ours": (ours, ours.buffers[1].take)}
     for name in peers:
         if name == "NumPy":
-            entries[name] = lambda: from_numpy(x, axes=axes, device=settings.device, out=out), lambda: out
+            entries[name] = (
+                lambda: from_numpy(x, axes=axes, device=settings.device, out=out),
+                lambda: out,
+            )
         else:
-            entries[name] = hosts[name](x, blank) if name in hosts else fft_peers.on_opencl(name, x, ours)
+            entries[name] = (
+                hosts[name](x, blank) if name in hosts else fft_peers.on_opencl(name, x, ours)
+            )
 
     contenders = {}
     for name, (work, result) in ((name, entry) for name, entry in entries.items() if entry):
         work()
         try:
-            verify(name, result(), wanted, 1e-14 if doubles else 1e-6 if name in ("ours", "NumPy") else 1e-4)
+            verify(
+                name,
+                result(),
+                wanted,
+                1e-14 if doubles else 1e-6 if name in ("ours", "NumPy") else 1e-4,
+            )
             contenders[name] = work
         except ArithmeticError as error:
             if name in ("ours", "NumPy"):
@@ -91,14 +116,37 @@ def _usable_lines(settings: Settings) -> list[Line]:
 
 def table(settings: Settings) -> None:
     peers, all_times = ("MKL", "ducc0"), []
-    heading("FFTs against CPU libraries", "work", "ms", "share of copy speed", "target", "FFTW", "FFTW, ours from NumPy", *peers)
+    heading(
+        "FFTs against CPU libraries",
+        "work",
+        "ms",
+        "share of copy speed",
+        "target",
+        "FFTW",
+        "FFTW, ours from NumPy",
+        *peers,
+    )
     for line in _usable_lines(settings):
-        times = _measure(x := line.data(), ("FFTW", "NumPy", *peers), settings, context_for(settings.device))
+        times = _measure(
+            x := line.data(), ("FFTW", "NumPy", *peers), settings, context_for(settings.device)
+        )
         all_times.append(times)
-        row(_label(x), 1e3 * times["ours"], f"{times['copy'] / times['ours']:.0%}", f"{line.target}x", *ratios(times, ["FFTW"], line.target),
-            *ratios(times | {"ours": times["NumPy"]}, ["FFTW"], line.target), *ratios(times, peers))
+        row(
+            _label(x),
+            1e3 * times["ours"],
+            f"{times['copy'] / times['ours']:.0%}",
+            f"{line.target}x",
+            *ratios(times, ["FFTW"], line.target),
+            *ratios(times | {"ours": times["NumPy"]}, ["FFTW"], line.target),
+            *ratios(times, peers),
+        )
     pairs = ("FFTW", "ours"), ("FFTW", "NumPy"), *((peer, "ours") for peer in peers)
-    means = [statistics.geometric_mean(t[peer] / t[ours] for t in all_times) if all(peer in t for t in all_times) else None for peer, ours in pairs]
+    means = [
+        statistics.geometric_mean(t[peer] / t[ours] for t in all_times)
+        if all(peer in t for t in all_times)
+        else None
+        for peer, ours in pairs
+    ]
     row("geometric mean", "", "", "", *map(multiple, means))
 
 
@@ -112,7 +160,11 @@ def opencl(settings: Settings) -> None:
 
 def gpu_shape(settings: Settings) -> None:
     context, queue = c_void_p(), c_void_p(library.tw_opencl_queue(context_for(settings.device)))
-    check(library.tw_opencl_adopt_queue(queue, byref(struct("context_options", lanes=1)), byref(context)))
+    check(
+        library.tw_opencl_adopt_queue(
+            queue, byref(struct("context_options", lanes=1)), byref(context)
+        )
+    )
     heading("The GPU shape on this device (target 1x)", "work", "ms", "clFFT")
     for line in LINES[0], LINES[1], LINES[2], LINES[4], LINES[9], LINES[12]:
         times = _measure(x := line.data(), ["clFFT"], settings, context)
@@ -127,17 +179,47 @@ def _next_prime(n: int) -> int:
 def sweep(settings: Settings) -> None:
     families = {
         "powers of two": [1 << k for k in range(6, 23)],
-        "other smooth lengths": [100, 180, 300, 500, 720, 1080, 1500, 2187, 3125, 5000, 7000, 12000, 20000, 30000, 50000, 100000, 360000, 1000000],
+        "other smooth lengths": [
+            100,
+            180,
+            300,
+            500,
+            720,
+            1080,
+            1500,
+            2187,
+            3125,
+            5000,
+            7000,
+            12000,
+            20000,
+            30000,
+            50000,
+            100000,
+            360000,
+            1000000,
+        ],
         "primes": [_next_prime(int(150 * 2**k)) for k in range(11)],
     }
-    heading("Lengths against FFTW, in batches of 32 MiB", "lengths", "least", "at n", "median", "most")
+    heading(
+        "Lengths against FFTW, in batches of 32 MiB", "lengths", "least", "at n", "median", "most"
+    )
     curves: dict[str, dict[int, float]] = {}
     for family, lengths in families.items():
-        times = {n: _measure(Line((n,), 1).data(), ["FFTW"], settings, context_for(settings.device)) for n in lengths}
+        times = {
+            n: _measure(Line((n,), 1).data(), ["FFTW"], settings, context_for(settings.device))
+            for n in lengths
+        }
         curve = {n: t["FFTW"] / t["ours"] for n, t in times.items() if "FFTW" in t}
         if curve:
             curves[family], values = curve, curve.values()
-            row(family, multiple(min(values)), min(curve, key=curve.__getitem__), multiple(statistics.median(values)), multiple(max(values)))
+            row(
+                family,
+                multiple(min(values)),
+                min(curve, key=curve.__getitem__),
+                multiple(statistics.median(values)),
+                multiple(max(values)),
+            )
             print(family, {n: round(value, 2) for n, value in curve.items()}, file=sys.stderr)
     if settings.chart:
         import chart

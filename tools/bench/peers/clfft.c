@@ -9,10 +9,13 @@ void *peer_plan(peer_job *job) {
   clfftSetupData setup;
   clfftPlanHandle *plan = calloc(1, sizeof *plan);
   if (!plan) return NULL;
-  const bool failed = clfftInitSetupData(&setup) || clfftSetup(&setup) ||
-      clfftCreateDefaultPlan(plan, context_of(job->queue), axes, (size_t[]){job->columns, job->rows}) ||
+  const bool failed =
+      clfftInitSetupData(&setup) || clfftSetup(&setup) ||
+      clfftCreateDefaultPlan(plan, context_of(job->queue), axes,
+                             (size_t[]){job->columns, job->rows}) ||
       clfftSetPlanPrecision(*plan, job->doubles ? CLFFT_DOUBLE : CLFFT_SINGLE) ||
-      clfftSetLayout(*plan, job->real ? CLFFT_REAL : CLFFT_COMPLEX_INTERLEAVED, job->real ? CLFFT_HERMITIAN_INTERLEAVED : CLFFT_COMPLEX_INTERLEAVED) ||
+      clfftSetLayout(*plan, job->real ? CLFFT_REAL : CLFFT_COMPLEX_INTERLEAVED,
+                     job->real ? CLFFT_HERMITIAN_INTERLEAVED : CLFFT_COMPLEX_INTERLEAVED) ||
       clfftSetResultLocation(*plan, CLFFT_OUTOFPLACE) || clfftSetPlanBatchSize(*plan, job->batch) ||
       clfftSetPlanOutStride(*plan, axes, (size_t[]){1, bins}) ||
       clfftSetPlanDistance(*plan, job->rows * job->columns, job->rows * bins) ||
@@ -23,7 +26,9 @@ void *peer_plan(peer_job *job) {
 }
 
 int peer_run(void *plan, peer_job *job) {
-  return clfftEnqueueTransform(*(clfftPlanHandle *)plan, CLFFT_FORWARD, 1, &job->queue, 0, NULL, NULL, &job->input, &job->output, NULL) || clFinish(job->queue);
+  return clfftEnqueueTransform(*(clfftPlanHandle *)plan, CLFFT_FORWARD, 1, &job->queue, 0, NULL,
+                               NULL, &job->input, &job->output, NULL) ||
+         clFinish(job->queue);
 }
 
 void peer_free(void *plan) {

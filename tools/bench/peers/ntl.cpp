@@ -24,14 +24,17 @@ template <class Polynomial>
 std::vector<Polynomial> load(const uint64_t *words, long length, long count) {
   std::vector<Polynomial> all(count);
   for (Polynomial &f : all)
-    for (long k = 0; k < length; k++) SetCoeff(f, k, NTL::conv<typename Polynomial::coeff_type>(NTL::conv<NTL::ZZ>(*words++)));
+    for (long k = 0; k < length; k++)
+      SetCoeff(f, k, NTL::conv<typename Polynomial::coeff_type>(NTL::conv<NTL::ZZ>(*words++)));
   return all;
 }
 
 template <class Polynomial>
 double multiply_share(const Job &job, long thread, std::atomic<long> &ready) {
-  const long n = job.length, start = job.count * thread / job.threads, count = job.count * (thread + 1) / job.threads - start;
-  auto f = load<Polynomial>(job.first + start * n, n, count), g = load<Polynomial>(job.second + start * n, n, count);
+  const long n = job.length, start = job.count * thread / job.threads,
+             count = job.count * (thread + 1) / job.threads - start;
+  auto f = load<Polynomial>(job.first + start * n, n, count),
+       g = load<Polynomial>(job.second + start * n, n, count);
   Polynomial whole, high;
   mul(whole, f[0], g[0]);  // makes NTL's tables
   for (ready++; ready < job.threads;) std::this_thread::yield();
@@ -44,7 +47,8 @@ double multiply_share(const Job &job, long thread, std::atomic<long> &ready) {
     sub(f[i], whole, high);
   }
   const std::chrono::duration<double> taken = Clock::now() - began;
-  for (long i = 0; i < count * n; i++) job.output[start * n + i] = NTL::conv<unsigned long>(rep(coeff(f[i / n], i % n)));
+  for (long i = 0; i < count * n; i++)
+    job.output[start * n + i] = NTL::conv<unsigned long>(rep(coeff(f[i / n], i % n)));
   return taken.count();
 }
 
@@ -54,20 +58,24 @@ double work(const Job &job, long thread, std::atomic<long> &ready) {
     NTL::ZZ_p::init(q ? NTL::conv<NTL::ZZ>(q) : NTL::power2_ZZ(64));
     return multiply_share<NTL::ZZ_pX>(job, thread, ready);
   }
-  if ((q - 1) % (2 * job.length) == 0 && NTL::ProbPrime(long(q))) NTL::zz_p::UserFFTInit(long(q));
-  else NTL::zz_p::init(long(q), NTL::NextPowerOfTwo(2 * job.length));
+  if ((q - 1) % (2 * job.length) == 0 && NTL::ProbPrime(long(q)))
+    NTL::zz_p::UserFFTInit(long(q));
+  else
+    NTL::zz_p::init(long(q), NTL::NextPowerOfTwo(2 * job.length));
   return multiply_share<NTL::zz_pX>(job, thread, ready);
 }
 
 }  // namespace
 
 // Returns the slowest thread's seconds.
-extern "C" double peer_negacyclic(const uint64_t *first, const uint64_t *second, uint64_t *output, long length, long count, long threads, uint64_t modulus) {
+extern "C" double peer_negacyclic(const uint64_t *first, const uint64_t *second, uint64_t *output,
+                                  long length, long count, long threads, uint64_t modulus) {
   const Job job = {first, second, output, length, count, threads, modulus};
   std::atomic<long> ready{0};
   std::vector<double> seconds(threads);
   std::vector<std::thread> pool(threads);
-  for (long t = 0; t < threads; t++) pool[t] = std::thread([&, t] { seconds[t] = work(job, t, ready); });
+  for (long t = 0; t < threads; t++)
+    pool[t] = std::thread([&, t] { seconds[t] = work(job, t, ready); });
   for (std::thread &thread : pool) thread.join();
   return *std::max_element(seconds.begin(), seconds.end());
 }

@@ -15,7 +15,8 @@ typedef struct {
 void *peer_plan(peer_job *job) {
   vkfft_plan *plan = calloc(1, sizeof *plan);
   if (!plan) return NULL;
-  const size_t rows_bytes = job->batch * job->rows * (job->doubles ? sizeof(double) : sizeof(float));
+  const size_t rows_bytes =
+      job->batch * job->rows * (job->doubles ? sizeof(double) : sizeof(float));
   const size_t bins = job->real ? job->columns / 2 + 1 : job->columns;
   plan->device = device_of(job->queue);
   plan->context = context_of(job->queue);
@@ -23,19 +24,29 @@ void *peer_plan(peer_job *job) {
   plan->output_bytes = rows_bytes * bins * 2;
   clGetDeviceInfo(plan->device, CL_DEVICE_PLATFORM, sizeof(cl_platform_id), &plan->platform, NULL);
   const VkFFTConfiguration configuration = {
-      .FFTdim = job->rows > 1 ? 2 : 1, .size = {job->columns, job->rows, 1}, .numberBatches = job->batch,
-      .performR2C = job->real, .doublePrecision = job->doubles, .makeForwardPlanOnly = 1,
-      .platform = &plan->platform, .device = &plan->device, .context = &plan->context,
-      .isInputFormatted = 1, .inputBuffer = &job->input, .inputBufferSize = &plan->input_bytes,
+      .FFTdim = job->rows > 1 ? 2 : 1,
+      .size = {job->columns, job->rows, 1},
+      .numberBatches = job->batch,
+      .performR2C = job->real,
+      .doublePrecision = job->doubles,
+      .makeForwardPlanOnly = 1,
+      .platform = &plan->platform,
+      .device = &plan->device,
+      .context = &plan->context,
+      .isInputFormatted = 1,
+      .inputBuffer = &job->input,
+      .inputBufferSize = &plan->input_bytes,
       .inputBufferStride = {job->columns, job->columns * job->rows, job->columns * job->rows},
-      .buffer = &job->output, .bufferSize = &plan->output_bytes};
+      .buffer = &job->output,
+      .bufferSize = &plan->output_bytes};
   if (initializeVkFFT(&plan->application, configuration) == VKFFT_SUCCESS) return plan;
   free(plan);
   return NULL;
 }
 
 int peer_run(void *plan, peer_job *job) {
-  return VkFFTAppend(plan, -1, &(VkFFTLaunchParams){.commandQueue = &job->queue}) || clFinish(job->queue);
+  return VkFFTAppend(plan, -1, &(VkFFTLaunchParams){.commandQueue = &job->queue}) ||
+         clFinish(job->queue);
 }
 
 void peer_free(void *plan) {

@@ -23,9 +23,47 @@ from ._filters import bandpass, convert, convolve, edges, gaussian, sharpen, spe
 from ._library import library as _library
 from ._plans import forget_plans
 from ._products import bigmul, polymul
-from ._restore import Detection, compress, deblur, find_peaks, inpaint, notch, watermark_detect, watermark_embed
+from ._restore import (
+    Detection,
+    compress,
+    deblur,
+    find_peaks,
+    inpaint,
+    notch,
+    watermark_detect,
+    watermark_embed,
+)
 from ._selftest import selftest
 
 __version__: str = _library.tw_version().decode()
-__all__ = ["ArgumentError", "Detection", "DeviceError", "DeviceInfo", "Error", "ForkError", "OutOfMemoryError", "ResultOverflowError", "UnsupportedError",
- "bandpass", "bigmul", "compress", "convert", "convolve", "deblur", "devices", "edges", "fft", "find_peaks", "forget_plans", "gaussian", "inpaint", "notch", "polymul", "selftest", "sharpen", "spectrum", "watermark_detect", "watermark_embed"]
+__all__ = [
+    "ArgumentError",
+    "Detection",
+    "DeviceError",
+    "DeviceInfo",
+    "Error",
+    "ForkError",
+    "OutOfMemoryError",
+    "ResultOverflowError",
+    "UnsupportedError",
+    "bandpass",
+    "bigmul",
+    "compress",
+    "convert",
+    "convolve",
+    "deblur",
+    "devices",
+    "edges",
+    "fft",
+    "find_peaks",
+    "forget_plans",
+    "gaussian",
+    "inpaint",
+    "notch",
+    "polymul",
+    "selftest",
+    "sharpen",
+    "spectrum",
+    "watermark_detect",
+    "watermark_embed",
+]

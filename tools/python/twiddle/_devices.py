@@ -36,8 +36,21 @@ def devices() -> list[DeviceInfo]:
     check(library.tw_device_count(byref(count)))
     for index in range(count.value):
         check(library.tw_device_describe(c_size_t(index), byref(info)))
-        name, platform, driver = (text.decode(errors="replace") for text in (info.name, info.platform, info.driver))
-        found.append(DeviceInfo(index, name, platform, driver, _KINDS[info.kind], bool(info.has_double), info.compute_units, info.memory_bytes))
+        name, platform, driver = (
+            text.decode(errors="replace") for text in (info.name, info.platform, info.driver)
+        )
+        found.append(
+            DeviceInfo(
+                index,
+                name,
+                platform,
+                driver,
+                _KINDS[info.kind],
+                bool(info.has_double),
+                info.compute_units,
+                info.memory_bytes,
+            )
+        )
     return found
 
 

@@ -18,46 +18,99 @@ from ._plans import Array, deliver, describe
 from ._structs import struct
 
 
-def gaussian(image: ArrayLike, sigma: float, *, border: str = "mirror", highpass: bool = False, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def gaussian(
+    image: ArrayLike,
+    sigma: float,
+    *,
+    border: str = "mirror",
+    highpass: bool = False,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """A Gaussian blur, or the image minus that. `border` is "mirror", "wrap", "zero" or "edge".
 
     >>> gaussian(np.uint8([[0, 0, 255, 0, 0]]), 1).tolist()
     [[15, 62, 102, 62, 15]]
     """
-    options = describe("gaussian_options", sigma=float(sigma), border=border_code(border), highpass=bool(highpass))
-    return Image(image, alpha).apply("gaussian", options, device, out, dtype=np.float32 if highpass else None)
+    options = describe(
+        "gaussian_options", sigma=float(sigma), border=border_code(border), highpass=bool(highpass)
+    )
+    return Image(image, alpha).apply(
+        "gaussian", options, device, out, dtype=np.float32 if highpass else None
+    )
 
 
-def convolve(image: ArrayLike, kernel: ArrayLike, *, mode: str = "same", border: str = "mirror", correlate: bool = False, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def convolve(
+    image: ArrayLike,
+    kernel: ArrayLike,
+    *,
+    mode: str = "same",
+    border: str = "mirror",
+    correlate: bool = False,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Convolution with a kernel of any size. `mode` is "same", "full", "valid" or "circular".
 
     >>> convolve([[1.0, 2.0, 3.0]], [1, -1], mode="full").tolist()
     [[1.0, 1.0, 1.0, -3.0]]
     """
     source, taps = Image(image, alpha), kernel_array(kernel)
-    options = describe("convolve_options", **kernel_fields("kernel", taps), mode=choice("mode", mode, ("same", "full", "valid", "circular")), border=border_code(border), correlate=bool(correlate))
+    options = describe(
+        "convolve_options",
+        **kernel_fields("kernel", taps),
+        mode=choice("mode", mode, ("same", "full", "valid", "circular")),
+        border=border_code(border),
+        correlate=bool(correlate),
+    )
     growth = {"full": 1, "valid": -1}.get(mode, 0)
-    height, width = (max(n + growth * (k - 1), 0) for n, k in zip((source.height, source.width), taps.shape, strict=True))
+    height, width = (
+        max(n + growth * (k - 1), 0)
+        for n, k in zip((source.height, source.width), taps.shape, strict=True)
+    )
     return source.apply("convolve", options, device, out, shape=source.shaped(height, width))
 
 
-def edges(image: ArrayLike, mask: str = "laplacian", *, border: str = "mirror", alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def edges(
+    image: ArrayLike,
+    mask: str = "laplacian",
+    *,
+    border: str = "mirror",
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """The signed response to the mask "laplacian", "horizontal" or "vertical".
 
     >>> edges([[0.0, 1.0, 0.0]]).tolist()
     [[1.0, -2.0, 1.0]]
     """
-    options = describe("edges_options", mask=choice("mask", mask, ("laplacian", "horizontal", "vertical")), border=border_code(border))
+    options = describe(
+        "edges_options",
+        mask=choice("mask", mask, ("laplacian", "horizontal", "vertical")),
+        border=border_code(border),
+    )
     return Image(image, alpha).apply("edges", options, device, out, dtype=np.float32)
 
 
-def sharpen(image: ArrayLike, *, border: str = "mirror", alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def sharpen(
+    image: ArrayLike,
+    *,
+    border: str = "mirror",
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """The image minus its Laplacian.
 
     >>> sharpen(np.uint8([[50, 60, 50]])).tolist()
     [[40, 80, 40]]
     """
-    return Image(image, alpha).apply("edges", describe("edges_options", mask=3, border=border_code(border)), device, out)
+    return Image(image, alpha).apply(
+        "edges", describe("edges_options", mask=3, border=border_code(border)), device, out
+    )
 
 
 def _filter_sound(sound: Array, low: float, high: float, device: Device) -> Array:
@@ -65,10 +118,21 @@ def _filter_sound(sound: Array, low: float, high: float, device: Device) -> Arra
     check(library.tw_bandpass_taps(byref(options), byref(count), None))
     taps = np.empty(count.value, np.float32)
     check(library.tw_bandpass_taps(byref(options), byref(count), c_void_p(taps.ctypes.data)))
-    return convolve(sound[None].astype(np.float32, copy=False), taps, border="zero", alpha=False, device=device).reshape(sound.shape)
+    return convolve(
+        sound[None].astype(np.float32, copy=False), taps, border="zero", alpha=False, device=device
+    ).reshape(sound.shape)
 
 
-def bandpass(image: ArrayLike, low: float | None = None, high: float | None = None, *, rate: float | None = None, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def bandpass(
+    image: ArrayLike,
+    low: float | None = None,
+    high: float | None = None,
+    *,
+    rate: float | None = None,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Keeps the frequencies between the limits, in cycles a pixel.
 
     With `rate` the input is sound, (frames) or (frames, channels), and the limits are in Hz. Sound
@@ -80,25 +144,45 @@ def bandpass(image: ArrayLike, low: float | None = None, high: float | None = No
     low, high = float(low or 0), float(high or 0)
     if rate is not None:
         return deliver(_filter_sound(np.asarray(image), low / rate, high / rate, device), out)
-    return Image(image, alpha).apply("bandpass", describe("bandpass_options", low=low, high=high), device, out, dtype=np.float32 if low else None)
+    return Image(image, alpha).apply(
+        "bandpass",
+        describe("bandpass_options", low=low, high=high),
+        device,
+        out,
+        dtype=np.float32 if low else None,
+    )
 
 
-def spectrum(image: ArrayLike, *, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def spectrum(
+    image: ArrayLike,
+    *,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """The picture of the grey image's spectrum, with zero frequency in the centre.
 
     >>> spectrum(np.full((1, 4), 200, np.uint8)).tolist()
     [[0, 0, 255, 0]]
     """
     source = Image(image, alpha)
-    shape = (source.batch, source.height, source.width, 1) if source.pixels.ndim == 4 else (source.height, source.width)
+    shape = (
+        (source.batch, source.height, source.width, 1)
+        if source.pixels.ndim == 4
+        else (source.height, source.width)
+    )
     return source.apply("spectrum", None, device, out, shape=shape)
 
 
-def convert(image: ArrayLike, dtype: DTypeLike, *, device: Device = "auto", out: Array | None = None) -> Array:
+def convert(
+    image: ArrayLike, dtype: DTypeLike, *, device: Device = "auto", out: Array | None = None
+) -> Array:
     """The image as float32, uint8 or uint16, with white still white. Files are the command's job.
 
     >>> convert(np.uint8([[0, 1, 255]]), np.uint16).tolist()
     [[0, 257, 65535]]
     """
     options = describe("convolve_options", **kernel_fields("kernel", kernel_array(1)))
-    return Image(image, alpha=False).apply("convolve", options, device, out, dtype=np.dtype(dtype).type)
+    return Image(image, alpha=False).apply(
+        "convolve", options, device, out, dtype=np.dtype(dtype).type
+    )

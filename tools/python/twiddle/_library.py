@@ -7,8 +7,12 @@ from pathlib import Path
 
 from . import _errors
 
-library = ctypes.CDLL(os.environ.get("TWIDDLE_LIBRARY") or str(Path(__file__).with_name("libtwiddle.so")))
-library.tw_version.restype = library.tw_error_detail.restype = library.tw_plan_method.restype = c_char_p
+library = ctypes.CDLL(
+    os.environ.get("TWIDDLE_LIBRARY") or str(Path(__file__).with_name("libtwiddle.so"))
+)
+library.tw_version.restype = library.tw_error_detail.restype = library.tw_plan_method.restype = (
+    c_char_p
+)
 library.tw_run_pair.argtypes = [c_void_p] * 4
 library.tw_plan_bytes.argtypes = [c_void_p, c_int]
 library.tw_plan_bytes.restype = c_size_t
@@ -24,7 +28,9 @@ _BY_STATUS: dict[int, type[_errors.Error]] = {
 
 def check(status: int) -> None:
     if status:
-        raise _BY_STATUS.get(status, _errors.DeviceError)(library.tw_error_detail().decode(errors="replace"))
+        raise _BY_STATUS.get(status, _errors.DeviceError)(
+            library.tw_error_detail().decode(errors="replace")
+        )
 
 
 def choice(name: str, word: object, words: tuple[object, ...]) -> int:

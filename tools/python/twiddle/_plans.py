@@ -36,7 +36,11 @@ class Plan:
     def __init__(self, request: Request) -> None:
         self.handle = c_void_p()
         structs = [byref(struct(name, **dict(fields))) for name, fields in request.structs]
-        check(library[f"tw_plan_{request.planner}"](context_for(request.device), *structs, byref(self.handle)))
+        check(
+            library[f"tw_plan_{request.planner}"](
+                context_for(request.device), *structs, byref(self.handle)
+            )
+        )
         # At exit the driver may be gone already.
         weakref.finalize(self, library.tw_plan_destroy, self.handle).atexit = False
         self.bytes = tuple(library.tw_plan_bytes(self.handle, operand) for operand in range(3))
@@ -68,16 +72,30 @@ def packed(array: Array, dtype: DTypeLike) -> Array:
 
 def check_out(out: Array, shape: tuple[int, ...], dtype: DTypeLike) -> None:
     if out.shape != shape or out.dtype.type != np.dtype(dtype).type:
-        raise ArgumentError(f"out is {out.dtype} of shape {out.shape}, and the result is {np.dtype(dtype)} of shape {shape}")
+        raise ArgumentError(
+            f"out is {out.dtype} of shape {out.shape}, and the result is {np.dtype(dtype)} of shape {shape}"
+        )
     if not out.flags.writeable:
         raise ArgumentError("out is read-only")
 
 
-def run(request: Request, first: Array, second: Array | None, shape: tuple[int, ...], dtype: DTypeLike, out: Array | None, inspect: Callable[[Plan], None] | None = None) -> Array:
+def run(
+    request: Request,
+    first: Array,
+    second: Array | None,
+    shape: tuple[int, ...],
+    dtype: DTypeLike,
+    out: Array | None,
+    inspect: Callable[[Plan], None] | None = None,
+) -> Array:
     """Runs a plan on packed arrays. The result goes straight into `out` where that is packed too."""
     if out is not None:
         check_out(out, shape, dtype)
-    result = out if out is not None and out.flags.carray and out.dtype.isnative else np.empty(shape, dtype)
+    result = (
+        out
+        if out is not None and out.flags.carray and out.dtype.isnative
+        else np.empty(shape, dtype)
+    )
     idle = (_idle_small if first.nbytes < _LARGE_BYTES else _idle_large)(request)
     try:
         plan = idle.pop()
@@ -86,7 +104,14 @@ def run(request: Request, first: Array, second: Array | None, shape: tuple[int, 
     sizes = first.nbytes, 0 if second is None else second.nbytes, result.nbytes
     if sizes != plan.bytes:
         raise ArgumentError(f"the arrays have {sizes} bytes, and the plan needs {plan.bytes}")
-    check(library.tw_run_pair(plan.handle, first.ctypes.data, None if second is None else second.ctypes.data, result.ctypes.data))
+    check(
+        library.tw_run_pair(
+            plan.handle,
+            first.ctypes.data,
+            None if second is None else second.ctypes.data,
+            result.ctypes.data,
+        )
+    )
     if inspect:
         inspect(plan)
     idle.append(plan)

@@ -29,9 +29,15 @@ def _from_python(values: ArrayLike, mod: int | None) -> Array:
 
 
 def _coefficients(values: ArrayLike, mod: int | None) -> Array:
-    array = values if isinstance(values, np.ndarray) and values.dtype != object else _from_python(values, mod)
+    array = (
+        values
+        if isinstance(values, np.ndarray) and values.dtype != object
+        else _from_python(values, mod)
+    )
     if array.dtype.kind not in ("biu" if mod else "biuf") or array.itemsize > 8:
-        raise TypeError(f"coefficients cannot be {array.dtype}" + (" under a modulus" if mod else ""))
+        raise TypeError(
+            f"coefficients cannot be {array.dtype}" + (" under a modulus" if mod else "")
+        )
     if not array.ndim or not array.shape[-1]:
         raise ArgumentError(f"a polynomial cannot have the shape {array.shape}")
     return packed(array, f"{array.dtype.kind.replace('b', 'u')}{max(array.itemsize, 4)}")
@@ -50,7 +56,16 @@ def _result_type(a: Array, b: Array, mod: int | None) -> DTypeLike:
     return np.uint32 if a.itemsize == b.itemsize == 4 and mod <= 2**32 else np.uint64
 
 
-def polymul(a: ArrayLike, b: ArrayLike, ring: str = "linear", mod: int | None = None, *, sum: bool = False, device: Device = "auto", out: Array | None = None) -> Array:
+def polymul(
+    a: ArrayLike,
+    b: ArrayLike,
+    ring: str = "linear",
+    mod: int | None = None,
+    *,
+    sum: bool = False,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Products of polynomials along the last axis, lowest degree first; other axes broadcast.
 
     `ring` is "linear", "cyclic" or "negacyclic", and `mod` is from 2 to 2**64. Integer results are
@@ -65,7 +80,11 @@ def polymul(a: ArrayLike, b: ArrayLike, ring: str = "linear", mod: int | None = 
     f, g = _coefficients(a, mod), _coefficients(b, mod)
     if "f" in (f.dtype.kind, g.dtype.kind) and f.dtype != g.dtype:
         f, g = packed(f, np.float64), packed(g, np.float64)
-    batch = f.shape[:-1] if f.shape[:-1] == g.shape[:-1] else np.broadcast_shapes(f.shape[:-1], g.shape[:-1])
+    batch = (
+        f.shape[:-1]
+        if f.shape[:-1] == g.shape[:-1]
+        else np.broadcast_shapes(f.shape[:-1], g.shape[:-1])
+    )
     count = math.prod(batch)
     if f.size == f.shape[-1] and count != 1:
         f, g = g, f
@@ -75,13 +94,24 @@ def polymul(a: ArrayLike, b: ArrayLike, ring: str = "linear", mod: int | None = 
     if g.size != count * m and not shared:
         g = packed(np.broadcast_to(g, (*batch, m)), g.dtype)
 
-    shape, dtype = (*(() if sum else batch), n + m - 1 if ring == "linear" else n), _result_type(f, g, mod)
+    shape, dtype = (
+        (*(() if sum else batch), n + m - 1 if ring == "linear" else n),
+        _result_type(f, g, mod),
+    )
     if not count:
         return deliver(np.zeros(shape, dtype), out)
-    options = describe("polymul_options", length=(n, m), batch=1 if sum else count, terms=count if sum else 1,
-        modulus=(mod or 0) % 2**64, modulus_log2=64 * (mod == 2**64),
+    options = describe(
+        "polymul_options",
+        length=(n, m),
+        batch=1 if sum else count,
+        terms=count if sum else 1,
+        modulus=(mod or 0) % 2**64,
+        modulus_log2=64 * (mod == 2**64),
         largest=(_magnitude_bound(f), _magnitude_bound(g)) if dtype is np.int64 else (0, 0),
-        ring=choice("ring", ring, ("linear", "cyclic", "negacyclic")), type=(_CODES[f.dtype], _CODES[g.dtype]), shared_second=shared)
+        ring=choice("ring", ring, ("linear", "cyclic", "negacyclic")),
+        type=(_CODES[f.dtype], _CODES[g.dtype]),
+        shared_second=shared,
+    )
     return run(Request("polymul", device, (options,)), f, g, shape, dtype, out)
 
 

@@ -23,7 +23,15 @@ def _count(name: str, value: int | None) -> int:
     return value or 0
 
 
-def notch(image: ArrayLike, at: ArrayLike | None = None, width: float = 3, *, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def notch(
+    image: ArrayLike,
+    at: ArrayLike | None = None,
+    width: float = 3,
+    *,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Finds and removes periodic noise; or removes just the bins `at`, as [(kx, ky), ...].
 
     >>> stripes = np.tile(0.5 + 0.2 * np.sin(np.arange(128)), (64, 1))
@@ -33,7 +41,9 @@ def notch(image: ArrayLike, at: ArrayLike | None = None, width: float = 3, *, al
     peaks = np.asarray([] if at is None else at, np.float64).reshape(-1, 2)
     if at is not None and not len(peaks):
         raise ArgumentError("at is empty; leave it out to have the peaks found")
-    options = describe("notch_options", peaks=peaks.tobytes(), peak_count=len(peaks), width=float(width))
+    options = describe(
+        "notch_options", peaks=peaks.tobytes(), peak_count=len(peaks), width=float(width)
+    )
     return Image(image, alpha).apply("notch", options, device, out)
 
 
@@ -44,7 +54,9 @@ def _single(image: ArrayLike, alpha: bool | None) -> Image:
     return source
 
 
-def find_peaks(image: ArrayLike, *, alpha: bool | None = None, device: Device = "auto") -> list[tuple[float, float]]:
+def find_peaks(
+    image: ArrayLike, *, alpha: bool | None = None, device: Device = "auto"
+) -> list[tuple[float, float]]:
     """The (kx, ky) of the periodic noise that `notch` would remove from one image.
 
     >>> stripes = np.tile(0.5 + 0.2 * np.sin(np.arange(128)), (64, 1))
@@ -56,23 +68,63 @@ def find_peaks(image: ArrayLike, *, alpha: bool | None = None, device: Device = 
     def collect(plan: Plan) -> None:
         report = struct("notch_report")
         check(library.tw_notch_describe(plan.handle, ctypes.c_size_t(0), ctypes.byref(report)))
-        peaks.extend((kx, ky) for kx, ky in (ctypes.c_double * 2 * report.peak_count).from_address(report.peaks))
+        peaks.extend(
+            (kx, ky)
+            for kx, ky in (ctypes.c_double * 2 * report.peak_count).from_address(report.peaks)
+        )
 
     _single(image, alpha).apply("notch", describe("notch_options"), device, None, inspect=collect)
     return peaks
 
 
-def deblur(image: ArrayLike, psf: ArrayLike | None = None, *, gaussian: float = 0, turbulence: float = 0, method: str = "tv", cutoff: float = 0, noise: float = 0, iterations: int | None = None, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def deblur(
+    image: ArrayLike,
+    psf: ArrayLike | None = None,
+    *,
+    gaussian: float = 0,
+    turbulence: float = 0,
+    method: str = "tv",
+    cutoff: float = 0,
+    noise: float = 0,
+    iterations: int | None = None,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Undoes a blur given by `psf`, `gaussian` or `turbulence`, by "tv", "wiener" or "inverse".
 
     >>> deblur([[0.75, 0.125, 0, 0.125]], [1, 6, 1], method="inverse").round(4)[0, :1].tolist()
     [1.0]
     """
-    options = describe("deblur_options", **({} if psf is None else kernel_fields("psf", kernel_array(psf))), sigma=float(gaussian), turbulence=float(turbulence), cutoff=float(cutoff), noise=float(noise), method=choice("method", method, ("tv", "wiener", "inverse")), iterations=_count("iterations", iterations))
+    options = describe(
+        "deblur_options",
+        **({} if psf is None else kernel_fields("psf", kernel_array(psf))),
+        sigma=float(gaussian),
+        turbulence=float(turbulence),
+        cutoff=float(cutoff),
+        noise=float(noise),
+        method=choice("method", method, ("tv", "wiener", "inverse")),
+        iterations=_count("iterations", iterations),
+    )
     return Image(image, alpha).apply("deblur", options, device, out)
 
 
-def inpaint(image: ArrayLike, mask: ArrayLike, method: str = "fast", *, iterations: int | None = None, basis: str | None = None, block: int = 8, h: float = 0.5, mu: float = 1.5, h_decay: float = 1.2, mu_decay: float = 1.2, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def inpaint(
+    image: ArrayLike,
+    mask: ArrayLike,
+    method: str = "fast",
+    *,
+    iterations: int | None = None,
+    basis: str | None = None,
+    block: int = 8,
+    h: float = 0.5,
+    mu: float = 1.5,
+    h_decay: float = 1.2,
+    mu_decay: float = 1.2,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Reconstructs the pixels where `mask` is non-zero, by "fast", "best" or "classic".
 
     One mask may serve a batch. The options from `basis` to `mu_decay` are classic's; a `block` of 0
@@ -85,17 +137,41 @@ def inpaint(image: ArrayLike, mask: ArrayLike, method: str = "fast", *, iteratio
     size = source.height, source.width
     if missing.shape not in (size, (source.batch, *size)):
         raise ArgumentError(f"the mask has the shape {missing.shape}, and the image is {size}")
-    options = describe("inpaint_options", method=choice("method", method, ("fast", "best", "classic")), iterations=_count("iterations", iterations), shared_mask=missing.ndim == 2, basis=basis_code(basis), block=_count("block", block or _WHOLE_IMAGE), h=float(h), mu=float(mu), alpha=float(h_decay), beta=float(mu_decay))
+    options = describe(
+        "inpaint_options",
+        method=choice("method", method, ("fast", "best", "classic")),
+        iterations=_count("iterations", iterations),
+        shared_mask=missing.ndim == 2,
+        basis=basis_code(basis),
+        block=_count("block", block or _WHOLE_IMAGE),
+        h=float(h),
+        mu=float(mu),
+        alpha=float(h_decay),
+        beta=float(mu_decay),
+    )
     return source.apply("inpaint", options, device, out, mask=missing)
 
 
-def compress(image: ArrayLike, keep: float, basis: str = "dct", *, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def compress(
+    image: ArrayLike,
+    keep: float,
+    basis: str = "dct",
+    *,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Keeps the largest share of the coefficients: of 8 x 8 blocks ("dct"), or the whole ("dft").
 
     >>> compress(np.uint8([[100, 104, 100, 104]]), 0.25, "dft").tolist()
     [[102, 102, 102, 102]]
     """
-    return Image(image, alpha).apply("compress", describe("compress_options", keep=float(keep), basis=basis_code(basis)), device, out)
+    return Image(image, alpha).apply(
+        "compress",
+        describe("compress_options", keep=float(keep), basis=basis_code(basis)),
+        device,
+        out,
+    )
 
 
 class Detection(NamedTuple):
@@ -113,7 +189,15 @@ def _watermark(key: str | bytes, psnr: float = 0) -> Description:
     return describe("watermark_options", key=secret, key_bytes=len(secret), psnr=float(psnr))
 
 
-def watermark_embed(image: ArrayLike, key: str | bytes, psnr: float = 42, *, alpha: bool | None = None, device: Device = "auto", out: Array | None = None) -> Array:
+def watermark_embed(
+    image: ArrayLike,
+    key: str | bytes,
+    psnr: float = 42,
+    *,
+    alpha: bool | None = None,
+    device: Device = "auto",
+    out: Array | None = None,
+) -> Array:
     """Marks an image with a key, keeping at least `psnr` dB.
 
     >>> photo = 0.4 + 0.1 * np.random.default_rng(0).random((256, 256))
@@ -123,11 +207,17 @@ def watermark_embed(image: ArrayLike, key: str | bytes, psnr: float = 42, *, alp
     return Image(image, alpha).apply("watermark_embed", _watermark(key, psnr), device, out)
 
 
-def watermark_detect(image: ArrayLike, key: str | bytes, *, alpha: bool | None = None, device: Device = "auto") -> Detection:
+def watermark_detect(
+    image: ArrayLike, key: str | bytes, *, alpha: bool | None = None, device: Device = "auto"
+) -> Detection:
     """Looks for a key's mark in one image. Fewer than one answer in a million is a false alarm.
 
     >>> watermark_detect(np.random.default_rng(0).random((256, 256)), "secret").found
     False
     """
-    score = _single(image, alpha).apply("watermark_detect", _watermark(key), device, None, shape=(1,), dtype=np.float32).item()
+    score = (
+        _single(image, alpha)
+        .apply("watermark_detect", _watermark(key), device, None, shape=(1,), dtype=np.float32)
+        .item()
+    )
     return Detection(score > _WATERMARK_THRESHOLD, score)

@@ -33,5 +33,7 @@ def selftest(device: Device = "auto") -> dict[str, float]:
         got, wanted = trial(device), trial("reference")
         errors[name] = float(np.linalg.norm(got - wanted) / np.linalg.norm(wanted))
         if not errors[name] <= allowed:
-            raise DeviceError(f"{name} differs from the reference by {errors[name]:.1e}, and {allowed:.0e} is allowed")
+            raise DeviceError(
+                f"{name} differs from the reference by {errors[name]:.1e}, and {allowed:.0e} is allowed"
+            )
     return errors

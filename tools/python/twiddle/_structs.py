@@ -9,26 +9,77 @@ _PAIR, _STRIDES = c_size_t * 2, c_size_t * 3
 # Enums are as wide as uint32_t. Arrays that are read while planning are passed as bytes.
 _FIELDS: dict[str, list[tuple[str, Any]]] = {
     "context_options": [("device index lanes threads", c_uint32)],
-    "device_info": [("name", c_char * 256), ("platform driver", c_char * 128), ("kind has_double lanes threads compute_units shares_memory", c_uint32), ("memory_bytes largest_buffer_bytes local_bytes", c_uint64)],
-    "fft_options": [("shape", _PAIR), ("batch", c_size_t), ("kind direction precision norm", c_uint32), ("input output", _STRIDES)],
-    "dct_options": [("shape", _PAIR), ("batch", c_size_t), ("direction precision norm block", c_uint32)],
-    "polymul_options": [("length", _PAIR), ("batch terms", c_size_t), ("modulus", c_uint64), ("largest", c_uint64 * 2), ("modulus_log2 ring", c_uint32), ("type", c_uint32 * 2), ("shared_second route no_doubles reserved", c_uint32)],
+    "device_info": [
+        ("name", c_char * 256),
+        ("platform driver", c_char * 128),
+        ("kind has_double lanes threads compute_units shares_memory", c_uint32),
+        ("memory_bytes largest_buffer_bytes local_bytes", c_uint64),
+    ],
+    "fft_options": [
+        ("shape", _PAIR),
+        ("batch", c_size_t),
+        ("kind direction precision norm", c_uint32),
+        ("input output", _STRIDES),
+    ],
+    "dct_options": [
+        ("shape", _PAIR),
+        ("batch", c_size_t),
+        ("direction precision norm block", c_uint32),
+    ],
+    "polymul_options": [
+        ("length", _PAIR),
+        ("batch terms", c_size_t),
+        ("modulus", c_uint64),
+        ("largest", c_uint64 * 2),
+        ("modulus_log2 ring", c_uint32),
+        ("type", c_uint32 * 2),
+        ("shared_second route no_doubles reserved", c_uint32),
+    ],
     "bigmul_options": [("limbs", _PAIR), ("batch", c_size_t), ("radix shared_second", c_uint32)],
-    "image": [("width height channels batch", c_size_t), ("sample output_sample has_alpha reserved", c_uint32)],
+    "image": [
+        ("width height channels batch", c_size_t),
+        ("sample output_sample has_alpha reserved", c_uint32),
+    ],
     "gaussian_options": [("sigma offset", c_double), ("border highpass method reserved", c_uint32)],
-    "convolve_options": [("kernel", c_char_p), ("kernel_width kernel_height", c_size_t), ("offset", c_double), ("mode border correlate method", c_uint32)],
+    "convolve_options": [
+        ("kernel", c_char_p),
+        ("kernel_width kernel_height", c_size_t),
+        ("offset", c_double),
+        ("mode border correlate method", c_uint32),
+    ],
     "edges_options": [("offset", c_double), ("mask border", c_uint32)],
     "bandpass_options": [("low high offset", c_double)],
     "notch_options": [("peaks", c_char_p), ("peak_count", c_size_t), ("width", c_double)],
-    "notch_report": [("peaks", c_void_p), ("peak_count", c_size_t), ("row_lines column_lines", c_uint32)],
-    "deblur_options": [("psf", c_char_p), ("psf_width psf_height", c_size_t), ("sigma turbulence cutoff noise", c_double), ("method iterations", c_uint32)],
-    "inpaint_options": [("method iterations shared_mask basis block reserved", c_uint32), ("h mu alpha beta", c_double)],
+    "notch_report": [
+        ("peaks", c_void_p),
+        ("peak_count", c_size_t),
+        ("row_lines column_lines", c_uint32),
+    ],
+    "deblur_options": [
+        ("psf", c_char_p),
+        ("psf_width psf_height", c_size_t),
+        ("sigma turbulence cutoff noise", c_double),
+        ("method iterations", c_uint32),
+    ],
+    "inpaint_options": [
+        ("method iterations shared_mask basis block reserved", c_uint32),
+        ("h mu alpha beta", c_double),
+    ],
     "compress_options": [("keep", c_double), ("basis reserved", c_uint32)],
     "watermark_options": [("key", c_char_p), ("key_bytes", c_size_t), ("psnr", c_double)],
 }
 
 STRUCTS: dict[str, type[ctypes.Structure]] = {
-    name: type(name, (ctypes.Structure,), {"_fields_": [("size", c_size_t), *((field, kind) for fields, kind in groups for field in fields.split())]})
+    name: type(
+        name,
+        (ctypes.Structure,),
+        {
+            "_fields_": [
+                ("size", c_size_t),
+                *((field, kind) for fields, kind in groups for field in fields.split()),
+            ]
+        },
+    )
     for name, groups in _FIELDS.items()
 }
 

@@ -30,10 +30,14 @@ def _integers(values: SupportsIndex | Sequence[SupportsIndex]) -> list[int]:
     return [operator.index(values)]
 
 
-def _resolve(x: Array, lengths: Integers, axes: Integers, to_real: bool) -> tuple[list[int], list[int]]:
+def _resolve(
+    x: Array, lengths: Integers, axes: Integers, to_real: bool
+) -> tuple[list[int], list[int]]:
     """SciPy's rules for `s` and `axes`."""
     given = None if lengths is None else _integers(lengths)
-    listed = range(-(x.ndim if given is None else len(given)), 0) if axes is None else _integers(axes)
+    listed = (
+        range(-(x.ndim if given is None else len(given)), 0) if axes is None else _integers(axes)
+    )
     if not listed or not all(-x.ndim <= axis < x.ndim for axis in listed):
         raise ArgumentError(f"an array of shape {x.shape} has no axes {list(listed)}")
     places = [axis % x.ndim for axis in listed]
@@ -62,7 +66,15 @@ def _resize(x: Array, lengths: list[int], axes: list[int]) -> Array:
     return x
 
 
-def _step(kind: Kind, x: Array, lengths: list[int], axes: list[int], norm: int, device: Device, out: Array | None) -> Array:
+def _step(
+    kind: Kind,
+    x: Array,
+    lengths: list[int],
+    axes: list[int],
+    norm: int,
+    device: Device,
+    out: Array | None,
+) -> Array:
     """One call of the library. Axes are moved only where its strides cannot reach them."""
     last = list(range(x.ndim - len(axes), x.ndim))
     strided = axes != last and axes == [0] and kind.planner == "fft"
@@ -75,19 +87,46 @@ def _step(kind: Kind, x: Array, lengths: list[int], axes: list[int], norm: int, 
     if kind.real:
         shape[axes[-1]] = lengths[-1] if kind.inverse else lengths[-1] // 2 + 1
     source, target = (
-        (_REALS if kind.planner == "dct" or (kind.real and kind.inverse == is_target) else _COMPLEXES)[precision] for is_target in (False, True)
+        (
+            _REALS
+            if kind.planner == "dct" or (kind.real and kind.inverse == is_target)
+            else _COMPLEXES
+        )[precision]
+        for is_target in (False, True)
     )
     if not batch:
         return deliver(np.empty(shape, target), out)
-    name, fields = describe(f"{kind.planner}_options", shape=tuple(lengths), batch=batch, direction=kind.inverse, precision=precision, norm=norm)
+    name, fields = describe(
+        f"{kind.planner}_options",
+        shape=tuple(lengths),
+        batch=batch,
+        direction=kind.inverse,
+        precision=precision,
+        norm=norm,
+    )
     if kind.real:
         fields += (("kind", 1),)
     if strided:
         fields += (("input", (batch, 0, 1)), ("output", (batch, 0, 1)))
-    return run(Request(kind.planner, device, ((name, fields),)), packed(x, source), None, tuple(shape), target, out)
+    return run(
+        Request(kind.planner, device, ((name, fields),)),
+        packed(x, source),
+        None,
+        tuple(shape),
+        target,
+        out,
+    )
 
 
-def transform(kind: Kind, values: ArrayLike, lengths: Integers, axes: Integers, norm: str | None, device: Device, out: Array | None) -> Array:
+def transform(
+    kind: Kind,
+    values: ArrayLike,
+    lengths: Integers,
+    axes: Integers,
+    norm: str | None,
+    device: Device,
+    out: Array | None,
+) -> Array:
     x, to_real = np.asarray(values), kind.real and kind.inverse
     if x.dtype.char not in _PRECISIONS:
         raise UnsupportedError(f"there is no transform of {x.dtype}")
