@@ -206,9 +206,10 @@ tw_status tw_reference_classic(float *planes, const uint8_t *unknown, picture si
     w.across[i] = basis(options->basis == TW_BASIS_DCT, i % width, i / width, width);
   for (size_t i = 0; i < height * height; i++)
     w.down[i] = basis(options->basis == TW_BASIS_DCT, i % height, i / height, height);
+  /* Last block first: one that is mirrored at an edge must see the earlier ones unmoved. */
   for (size_t i = 0; i < options->iterations; i++)
-    for (long top = 0; top < size.height; top += (long)height)
-      for (long left = 0; left < size.width; left += (long)width)
+    for (long top = (long)((size.height - 1) / height * height); top >= 0; top -= (long)height)
+      for (long left = (long)((size.width - 1) / width * width); left >= 0; left -= (long)width)
         for (size_t c = 0; c < size.channels && block_moves(unknown, size, block, left, top); c++)
           classic_step(&w, planes + c * area_of(size), unknown, size, left, top,
                        fmax(options->h / pow(options->alpha, (double)i), 1e-15),
