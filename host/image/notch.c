@@ -56,16 +56,19 @@ static bool clean_plane(tw_plan *plan, notch_state *s, tw_findings *found) {
   tw_analyse(&s->analysis, s->plane);
   tw_find_waves(&s->analysis, s->plane, &waves);
   if (waves.count) remove_waves(s, &waves);
-  const bool lines[] = {tw_has_scan_lines(&s->analysis, false),
-                        tw_has_scan_lines(&s->analysis, true)};
+  const tw_lines lines[] = {tw_find_scan_lines(&s->analysis, false),
+                            tw_find_scan_lines(&s->analysis, true)};
   if (!waves.count && !lines[0] && !lines[1]) return false;
   if (!waves.count) tw_plan_copy(plan, s->plane, s->cleaned, tw_area(size) * sizeof(float));
-  for (int columns = 0; columns < 2; columns++)
-    if (lines[columns]) tw_clear_scan_lines(plan, size, s->cleaned, columns);
+  for (int columns = 0; columns < 2; columns++) {
+    if (lines[columns] == TW_EVEN_LINES) tw_clear_even_lines(plan, size, s->cleaned, columns);
+    if (lines[columns] == TW_DRIFTING_LINES)
+      tw_clear_drifting_lines(plan, size, s->cleaned, columns);
+  }
   if (tw_spare_flat_areas(plan, size, s->plane, s->cleaned) < 1 - most_absent) return false;
   list_peaks(found, &waves, size);
-  found->lines[0] |= lines[0];
-  found->lines[1] |= lines[1];
+  for (int columns = 0; columns < 2; columns++)
+    found->lines[columns] |= lines[columns] != TW_NO_LINES;
   return true;
 }
 

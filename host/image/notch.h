@@ -43,8 +43,10 @@ void tw_find_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves);
 /* Whether much power is left beside a wave that has been subtracted. */
 bool tw_has_skirt(const tw_analysis *analysis, tw_frequency frequency);
 
-/* Whether every row, or every column, is off by an amount of its own. */
-bool tw_has_scan_lines(const tw_analysis *analysis, bool columns);
+/* Whether every row, or every column, is off by an amount of its own; and if that drifts along it.
+ */
+typedef enum { TW_NO_LINES, TW_EVEN_LINES, TW_DRIFTING_LINES } tw_lines;
+tw_lines tw_find_scan_lines(const tw_analysis *analysis, bool columns);
 
 /* Writes the plane less the best fit of the waves, and refines their frequencies. */
 void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves,
@@ -52,7 +54,8 @@ void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *wav
 
 /* Removes whatever still stands above the spectrum's floor, from a quarter of `lowest` up. */
 void tw_clear_peaks(tw_plan *plan, picture size, tw_span plane, double lowest);
-void tw_clear_scan_lines(tw_plan *plan, picture size, tw_span plane, bool columns);
+void tw_clear_drifting_lines(tw_plan *plan, picture size, tw_span plane, bool columns);
+void tw_clear_even_lines(tw_plan *plan, picture size, tw_span plane, bool columns);
 
 /* Puts the original back where it never had the noise. Returns the share of the image that had it.
  */

@@ -109,6 +109,8 @@ void tw_clear_peaks(tw_plan *plan, picture size, tw_span plane, double lowest) {
   tw_plan_rewind(plan, mark);
 }
 
+static const double no_blur = 0.01;
+
 static tw_plan *line_blur(tw_plan *plan, picture size, bool columns, double along, double between) {
   return tw_blur_child(plan, size, columns ? between : along, columns ? along : between,
                        TW_BORDER_MIRROR);
@@ -116,12 +118,12 @@ static tw_plan *line_blur(tw_plan *plan, picture size, bool columns, double alon
 
 /* A line's offset is the mean, along it and within a tone, of its difference from its neighbours.
  */
-void tw_clear_scan_lines(tw_plan *plan, picture size, tw_span plane, bool columns) {
-  const double none = 0.01;
+void tw_clear_drifting_lines(tw_plan *plan, picture size, tw_span plane, bool columns) {
   const tw_resource *mark = tw_plan_mark(plan);
   const tone_work w = begin_tones(plan, size);
-  tw_plan *to_guide = round_blur(plan, size, 3), *to_base = line_blur(plan, size, columns, none, 4),
-          *along = line_blur(plan, size, columns, 40, none);
+  tw_plan *to_guide = round_blur(plan, size, 3),
+          *to_base = line_blur(plan, size, columns, no_blur, 4),
+          *along = line_blur(plan, size, columns, 40, no_blur);
   for (int round = 0; round < 3 && tw_plan_report(plan, 0); round++) {
     split_plane(&w, plane, to_guide, to_base, 0.2);
     for (int tone = 0; tone < TONES; tone++) {
@@ -135,6 +137,32 @@ void tw_clear_scan_lines(tw_plan *plan, picture size, tw_span plane, bool column
       multiply(&w, w.noise, w.tone, w.noise);
       subtract(&w, plane, w.noise);
     }
+  }
+  tw_plan_rewind(plan, mark);
+}
+
+/* The same with one offset for a whole line, in which the flat parts of the picture count most. */
+void tw_clear_even_lines(tw_plan *plan, picture size, tw_span plane, bool columns) {
+  const size_t n = columns ? size.width : size.height;
+  const tw_resource *mark = tw_plan_mark(plan);
+  const tone_work w = begin_tones(plan, size);
+  tw_plan *to_base = line_blur(plan, size, columns, no_blur, 3),
+          *nearby = round_blur(plan, size, 3);
+  float *factors = tw_plan_host(plan, (size_t)size.width + size.height, sizeof *factors);
+  for (int round = 0; round < 4 && tw_plan_report(plan, 0); round++) {
+    tw_apply(plan, to_base, plane, w.detail);
+    tw_combine(plan, size, PLANE_LINEAR, 1, plane, -1, w.detail, w.detail);
+    multiply(&w, w.detail, w.detail, w.work);
+    tw_apply(plan, nearby, w.work, w.tone);
+    /* At first the lines themselves make everything look rough, so all pixels count alike. */
+    tw_combine(plan, size, PLANE_RECIPROCAL, round ? 1e-5 : 1, w.tone, 0, w.tone, w.tone);
+    multiply(&w, w.tone, w.detail, w.work);
+    const float *sums = tw_line_sums(plan, w.work, size, columns),
+                *weights = tw_line_sums(plan, w.tone, size, columns);
+    if (!sums || !weights) break;
+    for (size_t i = 0; i < (size_t)size.width + size.height; i++) factors[i] = 1;
+    for (size_t i = 0; i < n; i++) factors[(columns ? 0 : size.width) + i] = -sums[i] / weights[i];
+    tw_add_outer_products(plan, plane, size, factors, 1);
   }
   tw_plan_rewind(plan, mark);
 }

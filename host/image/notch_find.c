@@ -190,26 +190,38 @@ bool tw_has_skirt(const tw_analysis *a, tw_frequency f) {
   return tw_plan_ok(a->plan) && nearest > 15 * fmax(lowest, median(ridge, 2 * rings) / 2);
 }
 
-/* Scan lines make a ridge along one axis, right up to the highest frequencies. So does one straight
- * edge, but its ridge is weak there. */
-bool tw_has_scan_lines(const tw_analysis *a, bool columns) {
-  enum { NEAREST = 5, FARTHEST = 14, SHORTEST = 64 };
-  const size_t n = columns ? a->size.width : a->size.height, count = n / 2 - n / 10;
-  if (tw_min(a->size.width, a->size.height) < SHORTEST) return false;
-  float *ratios = tw_plan_host(a->plan, 2 * count, sizeof *ratios);
-  if (!ratios) return false;
-  float *ridge = ratios + count, flanks[2 * (FARTHEST - NEAREST + 1)];
-  for (size_t i = 0, k = n / 10; i < count; i++, k++) {
-    size_t filled = 0;
-    for (int aside = -FARTHEST; aside <= FARTHEST; aside++) {
-      const float power = columns ? power_at(a, (double)k, aside) : power_at(a, aside, (double)k);
-      if (abs(aside) >= NEAREST) flanks[filled++] = power;
-      if (!aside) ridge[i] = power;
-    }
-    ratios[i] = (float)(ridge[i] / median(flanks, filled));
+/* The power at bin k along the axis that scan lines would fill, and `aside` bins off it. */
+static float beside_axis(const tw_analysis *a, bool columns, size_t k, int aside) {
+  return columns ? power_at(a, (double)k, aside) : power_at(a, aside, (double)k);
+}
+
+/* How far the bins `aside` from the axis typically stand above its flanks. */
+static double ridge_height(const tw_analysis *a, bool columns, size_t n, int aside, float *ratios) {
+  enum { NEAREST = 5, FARTHEST = 14 };
+  size_t count = 0;
+  for (size_t k = n / 10; k < n / 2; k++) {
+    float flanks[2 * (FARTHEST - NEAREST + 1)];
+    for (int i = 0; i < (int)TW_COUNT(flanks); i++)
+      flanks[i] = beside_axis(a, columns, k, (NEAREST + i / 2) * (i % 2 ? -1 : 1));
+    ratios[count++] = (float)(beside_axis(a, columns, k, aside) / median(flanks, TW_COUNT(flanks)));
   }
-  const double deviation = sqrt(median(ridge + count / 2, count - count / 2) * (double)n);
-  const bool found = median(ratios, count) > 10 && deviation > 0.75 / 255;
-  tw_plan_release(a->plan, ratios);
-  return found;
+  return median(ratios, count);
+}
+
+/* Scan lines make a ridge along one axis, right up to the highest frequencies. So does one straight
+ * edge, but its ridge is weak there. Lines that drift make it wider than the window does. */
+tw_lines tw_find_scan_lines(const tw_analysis *a, bool columns) {
+  enum { SHORTEST = 64 };
+  const size_t n = columns ? a->size.width : a->size.height;
+  if (tw_min(a->size.width, a->size.height) < SHORTEST) return TW_NO_LINES;
+  float *values = tw_plan_host(a->plan, n, sizeof *values);
+  if (!values) return TW_NO_LINES;
+  for (size_t i = 0; i < n / 5; i++) values[i] = beside_axis(a, columns, n / 2 - 1 - i, 0);
+  const double deviation = sqrt(median(values, n / 5) * (double)n),
+               crest = ridge_height(a, columns, n, 0, values),
+               shoulder = ridge_height(a, columns, n, 2, values),
+               foot = ridge_height(a, columns, n, 4, values);
+  tw_plan_release(a->plan, values);
+  if (crest <= 10 || deviation <= 0.75 / 255) return TW_NO_LINES;
+  return shoulder > crest / 20 && shoulder > 1.6 * foot ? TW_DRIFTING_LINES : TW_EVEN_LINES;
 }

@@ -116,6 +116,14 @@ void tw_reference_project(const float *plane, const float *weights, picture size
     }
 }
 
+void tw_reference_column_sums(const float *plane, picture size, float *sums) {
+  for (size_t x = 0; x < size.width; x++) {
+    double sum = 0;
+    for (size_t y = 0; y < size.height; y++) sum += plane[y * size.width + x];
+    sums[x] = (float)sum;
+  }
+}
+
 void tw_reference_add_outer_products(float *plane, picture size, const float *factors,
                                      size_t count) {
   const size_t term = (size_t)size.width + size.height;

@@ -23,17 +23,17 @@ INLINE void stage_row(local float *line, uint count, global const void *image,
   }
 }
 
+// A CPU core needs several sums under way at once. On a GPU, other work-items fill the gaps.
+#define SUMS (LANES > 1 ? DIRECT_VECTORS : 1)
+
 INLINE void filter_row(local float *result, local const float *line, uint count,
                        global const float *taps, const direct_filter *f) {
-  SHARE (v, (count + DIRECT_VECTORS * LANES - 1) / (DIRECT_VECTORS * LANES)) {
-    const uint apart = LANES > 1 ? LANES : (count + DIRECT_VECTORS - 1) / DIRECT_VECTORS;
-    const uint at = LANES > 1 ? v * DIRECT_VECTORS * LANES : v;
-    local const float *samples = line + at;
-    vec sums[DIRECT_VECTORS] = {0};
+  SHARE (v, (count + SUMS * LANES - 1) / (SUMS * LANES)) {
+    local const float *samples = line + v * SUMS * LANES;
+    vec sums[SUMS] = {0};
     for (uint j = 0; j < f->across; j++, samples += f->from.channels)
-      UNROLL for (uint k = 0; k < DIRECT_VECTORS; k++) sums[k] +=
-          LOAD(samples + k * apart) * taps[j];
-    UNROLL for (uint k = 0; k < DIRECT_VECTORS; k++) STORE(sums[k], result + at + k * apart);
+      UNROLL for (uint k = 0; k < SUMS; k++) sums[k] += LOAD(samples + k * LANES) * taps[j];
+    UNROLL for (uint k = 0; k < SUMS; k++) STORE(sums[k], result + (v * SUMS + k) * LANES);
   }
 }
 
@@ -83,7 +83,7 @@ KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f,
       stage_row(f.across ? line : slot, staged, input, &f, first,
                 (int)(top + loaded) + f.origin_y - (int)f.rows + 1);
       SYNC();
-      filter_row(slot, line, f.across ? count : 0, taps, &f);
+      if (f.across) filter_row(slot, line, count, taps, &f);
       SYNC();
     }
     SHARE (v, (count + LANES - 1) / LANES) {

@@ -61,7 +61,7 @@ INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, 
       TRANSPOSE(vec, block)
       for (uint lane = 0; lane < r->live; lane++) {
         const int x = r->left[lane] + HALF + v * LANES, row = r->top[lane] + y;
-        if (row < 0 || row >= r->height || x >= (int)r->width) continue;
+        if (row < 0 || row >= r->height || x <= -LANES || x >= (int)r->width) continue;
         global float *own = velocity + (ulong)row * r->width;
         store_within(load_bordered(own, x, r->width, BORDER_EDGE) + block[lane], own, x, r->width);
         PREFETCH(own + x + r->width);

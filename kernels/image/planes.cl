@@ -106,6 +106,13 @@ KERNEL project(SPAN(const float, plane), global const float *weights, global con
   }
 }
 
+KERNEL column_sums(global const float *plane, global float *sums, uint width, uint height) {
+  const int x = get_global_id(0) * LANES;
+  vec sum = 0;
+  for (ulong y = 0; y < height; y++) sum += load_bordered(plane + y * width, x, width, BORDER_EDGE);
+  store_within(sum, sums, x, width);
+}
+
 // `factors` holds, for each term, `width` values across and then `height` down.
 KERNEL add_outer_products(global float *plane, global const float *factors, uint width, uint height,
                           uint count) {

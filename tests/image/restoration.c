@@ -41,11 +41,28 @@ static void notch_returns_a_clean_picture_bit_for_bit(void **state) {
 }
 
 static void notch_removes_scan_lines(void **state) {
-  const float *scene = draw_scene(WIDTH, HEIGHT, 1), *offsets = random_reals(HEIGHT, TW_FLOAT);
+  const float *scene = draw_scene(WIDTH, HEIGHT, 1), *offsets = random_reals(WIDTH, TW_FLOAT);
   float *lined = array(AREA, sizeof *lined);
-  for (int i = 0; i < AREA; i++) lined[i] = scene[i] + 0.1F * offsets[i / WIDTH];
-  assert_true(psnr(CHECKED(1e-3, lined, NULL, tw_plan_notch, &grey, NULL), scene, AREA) >
-              psnr(lined, scene, AREA) + 5);
+  for (int columns = 0; columns < 2; columns++) {
+    for (int i = 0; i < AREA; i++)
+      lined[i] = scene[i] + 0.1F * offsets[columns ? i % WIDTH : i / WIDTH];
+    assert_true(psnr(CHECKED(1e-3, lined, NULL, tw_plan_notch, &grey, NULL), scene, AREA) >
+                psnr(lined, scene, AREA) + 5);
+  }
+}
+
+static void notch_follows_scan_lines_that_drift(void **state) {
+  enum { LONG = 700, ROWS = 90, ALL = LONG * ROWS };
+  const float *phases = random_reals(ROWS, TW_FLOAT), *offsets = random_reals(ROWS, TW_FLOAT);
+  float *scene = random_reals(ALL, TW_FLOAT), *lined = array(ALL, sizeof *lined);
+  for (int y = 0, i = 0; y < ROWS; y++)
+    for (int x = 0; x < LONG; x++, i++) {
+      scene[i] = 0.3F + 0.0005F * (float)x + 0.01F * scene[i];
+      lined[i] = scene[i] + 0.1F * offsets[y] + 0.03F * sinf(0.012F * (float)x + 7 * phases[y]);
+    }
+  assert_true(psnr(CHECKED(1e-3, lined, NULL, tw_plan_notch,
+                           &TW_IMAGE(.width = LONG, .height = ROWS), NULL),
+                   scene, ALL) > psnr(lined, scene, ALL) + 8);
 }
 
 static void notch_leaves_a_flat_margin_flat(void **state) {
@@ -115,6 +132,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(notch_finds_stripes_between_bins),
                                      cmocka_unit_test(notch_returns_a_clean_picture_bit_for_bit),
                                      cmocka_unit_test(notch_removes_scan_lines),
+                                     cmocka_unit_test(notch_follows_scan_lines_that_drift),
                                      cmocka_unit_test(notch_leaves_a_flat_margin_flat),
                                      cmocka_unit_test(deblurring_gains_at_the_borders_too),
                                      cmocka_unit_test(the_inverse_filter_undoes_a_cyclic_blur),

@@ -75,7 +75,7 @@ static void filters(void **state) {
 }
 
 static void restoration(void **state) {
-  enum { SIDE = 40 };
+  enum { SIDE = 32, LINED = 64 };
   const float *x = draw_scene(22, 18, 1);
   const uint8_t *mask = as_bytes(random_reals(WORDS, TW_FLOAT), WORDS);
   TRY(1e-4, x, NULL, tw_plan_deblur, &small, &TW_DEBLUR(.sigma = 0.3, .iterations = 3));
@@ -90,10 +90,14 @@ static void restoration(void **state) {
   float *striped = random_reals((size_t)SIDE * SIDE, TW_FLOAT);
   for (int y = 0; y < SIDE; y++)
     for (int i = 0; i < SIDE; i++)
-      striped[y * SIDE + i] =
-          (float)(0.5 + 0.002 * striped[y * SIDE + i] +
-                  (0.1 + 0.2 * exp(-hypot(i - 20, y - 20) / 4)) * sin(1.7 * i + 1.3 * y));
+      striped[y * SIDE + i] = (float)(0.5 + 0.002 * striped[y * SIDE + i] +
+                                      (0.1 - 0.05 * cos(2 * PI * y / SIDE)) * sin(1.7 * i));
   TRY(1e-3, striped, NULL, tw_plan_notch, &TW_IMAGE(.width = SIDE, .height = SIDE), NULL);
+
+  float *lined = random_reals((size_t)LINED * LINED, TW_FLOAT);
+  for (int i = LINED * LINED - 1; i >= 0; i--)
+    lined[i] = 0.5F + 0.002F * lined[i] + 0.1F * lined[i % LINED];
+  TRY(1e-3, lined, NULL, tw_plan_notch, &TW_IMAGE(.width = LINED, .height = LINED), NULL);
 }
 
 static void watermarks(void **state) {

@@ -43,7 +43,11 @@ image_step automatic_notch(noise_findings *found) {
 
 void report_noise(const task *t, const noise_findings *found) {
   fputs(", \"peaks\": [", t->json);
-  fputs(found->count ? "noise" : "no peaks", t->text);
+  const bool lines = found->row_lines || found->column_lines;
+  fputs(lines          ? (found->count ? "scan lines, and noise" : "scan lines")
+        : found->count ? "noise"
+                       : "no peaks",
+        t->text);
   for (size_t i = 0; i < found->count; i++) {
     fprintf(t->json, "%s[%.3f, %.3f]", i ? ", " : "", found->peaks[i].kx, found->peaks[i].ky);
     fprintf(t->text, " --at %.3f,%.3f", found->peaks[i].kx, found->peaks[i].ky);
@@ -51,7 +55,6 @@ void report_noise(const task *t, const noise_findings *found) {
   fputc(']', t->json);
   json_truth(t->json, "row_lines", found->row_lines);
   json_truth(t->json, "column_lines", found->column_lines);
-  if (found->row_lines || found->column_lines) fputs(" (scan lines too)", t->text);
 }
 
 static bool process(task *t) {
