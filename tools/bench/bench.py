@@ -12,8 +12,9 @@ import command
 import filters
 import products
 import transforms
-import twiddle
 from race import CORES, Settings
+
+import twiddle
 
 GROUPS = {
     "fft": transforms.table,

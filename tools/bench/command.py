@@ -9,9 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from photographs import photograph
 from PIL import Image
-
-from pictures import photograph
 from race import BUILD, CORES, Contender, Settings, heading, race, ratios, row, verify
 
 

@@ -9,7 +9,6 @@ from ctypes import byref, c_bool, c_int, c_long, c_size_t, c_void_p
 from pathlib import Path
 
 import numpy as np
-
 from on_device import Job
 from race import CORES, Array, Contender, adapter, address, aligned, optional
 

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
+from demo import psnr, stripes
+from photographs import photograph
+from race import CORES, Array, Contender, Settings, heading, race, ratios, row, verify
 
 import twiddle
-from pictures import photograph, psnr
-from race import CORES, Array, Contender, Settings, heading, race, ratios, row, verify
 
 HEIGHT, WIDTH = 3000, 4000
 
@@ -70,11 +71,11 @@ def _compare(
     settings: Settings,
 ) -> None:
     """These peers take seconds or minutes, so they run once."""
-    quality, times, theirs = psnr(ours(), truth), race({"ours": ours}, settings), "-"
+    quality, times, theirs = f"{psnr(ours(), truth):.1f} dB", race({"ours": ours}, settings), "-"
     if peer:
         began, result = time.perf_counter(), peer()
         times["peer"] = time.perf_counter() - began
-        theirs = psnr(result, truth)
+        theirs = f"{psnr(result, truth):.1f} dB"
     row(name, 1e3 * times["ours"], quality, f"{target}x", *ratios(times, ["peer"], target), theirs)
 
 
@@ -88,10 +89,7 @@ def restoration(settings: Settings) -> None:
         "NumPy and SciPy",
         "their PSNR",
     )
-    truth, (y, x) = 0.2 + 0.6 * photograph(settings, HEIGHT, WIDTH), np.ogrid[:HEIGHT, :WIDTH]
-    waves = sum(
-        0.05 * np.sin(fx * x + fy * y) for fx, fy in ((0.71, 0.33), (-1.37, 0.9), (0.21, 1.83))
-    )
+    truth, waves = 0.2 + 0.6 * photograph(settings, HEIGHT, WIDTH), stripes(HEIGHT, WIDTH)
     striped, psf = (
         (truth + waves).astype(np.float32),
         (np.eye(19) + np.eye(19, k=1) * np.arange(19) / 9) / 38,

@@ -3,8 +3,8 @@
 from ctypes import byref, c_size_t, c_void_p
 
 import numpy as np
-
 from race import Array, address
+
 from twiddle._library import check, library
 from twiddle._structs import struct
 

@@ -8,8 +8,6 @@ from concurrent.futures import ProcessPoolExecutor
 from ctypes import c_double, c_long, c_size_t, c_uint64, c_void_p
 
 import numpy as np
-
-import twiddle
 from on_device import Buffer, Job
 from race import (
     CORES,
@@ -26,6 +24,8 @@ from race import (
     row,
     verify,
 )
+
+import twiddle
 from twiddle._devices import context_for
 
 PRIME_49, PRIME_60 = 562949953216513, 1152921504606830593

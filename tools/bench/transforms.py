@@ -8,13 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 from ctypes import byref, c_void_p
 from typing import NamedTuple
 
+import fft_peers
 import numpy as np
 import scipy.fft
-
-import fft_peers
-import twiddle
 from on_device import Job
 from race import CORES, Array, Contender, Settings, heading, multiple, race, ratios, row, verify
+
+import twiddle
 from twiddle._devices import context_for
 from twiddle._library import check, library
 from twiddle._structs import struct

@@ -3,7 +3,6 @@
 import numpy as np
 import scene
 from PIL import Image
-
 from race import Array, Settings
 
 
@@ -13,7 +12,3 @@ def photograph(settings: Settings, height: int, width: int, colour: bool = False
     pixels = np.asarray(picture.convert("RGB" if colour else "L"))[:height, :width]
     growth = [(0, height - pixels.shape[0]), (0, width - pixels.shape[1]), (0, 0)]
     return np.asarray(np.pad(pixels, growth[: pixels.ndim], "symmetric") / np.float32(255))
-
-
-def psnr(got: Array, truth: Array) -> str:
-    return f"{-10 * np.log10(np.mean(np.square(np.clip(got, 0, 1) - truth), dtype=float)):.1f} dB"
