@@ -56,8 +56,9 @@ static bool clean_plane(tw_plan *plan, notch_state *s, tw_findings *found) {
   tw_analyse(&s->analysis, s->plane);
   tw_find_waves(&s->analysis, s->plane, &waves);
   if (waves.count) remove_waves(s, &waves);
-  const tw_lines lines[] = {tw_find_scan_lines(&s->analysis, false),
-                            tw_find_scan_lines(&s->analysis, true)};
+  const tw_span analysed = waves.count ? s->cleaned : s->plane;
+  const tw_lines lines[] = {tw_find_scan_lines(&s->analysis, analysed, false),
+                            tw_find_scan_lines(&s->analysis, analysed, true)};
   if (!waves.count && !lines[0] && !lines[1]) return false;
   if (!waves.count) tw_plan_copy(plan, s->plane, s->cleaned, tw_area(size) * sizeof(float));
   for (int columns = 0; columns < 2; columns++) {

@@ -1,5 +1,6 @@
-/* Removing periodic noise that nobody has pointed out: find it (notch_find.c), fit and subtract
- * what is a pure wave (notch_fit.c), and clear what varies over the image (notch_clear.c). */
+/* Removing periodic noise that nobody has pointed out: find it (notch_find.c, notch_lines.c), fit
+ * and subtract what is a pure wave (notch_fit.c), and clear what varies over the image
+ * (notch_clear.c). */
 #pragma once
 
 #include <complex.h>
@@ -34,7 +35,9 @@ void tw_analyse(tw_analysis *analysis, tw_span plane);
 /* e^(2πi f t), with t counted from the middle of n. */
 double complex tw_wave(double frequency, size_t i, size_t n);
 
-/* These three look at the plane that was analysed last. */
+/* These four look at the plane that was analysed last. */
+
+float tw_power_at(const tw_analysis *analysis, double kx, double ky);
 
 /* Adds peaks, strongest first; or none, unless one is both sharp and the same all over the image.
  */
@@ -43,10 +46,9 @@ void tw_find_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves);
 /* Whether much power is left beside a wave that has been subtracted. */
 bool tw_has_skirt(const tw_analysis *analysis, tw_frequency frequency);
 
-/* Whether every row, or every column, is off by an amount of its own; and if that drifts along it.
- */
+/* Whether every row, or column, is off by an amount of its own; and if that drifts along it. */
 typedef enum { TW_NO_LINES, TW_EVEN_LINES, TW_DRIFTING_LINES } tw_lines;
-tw_lines tw_find_scan_lines(const tw_analysis *analysis, bool columns);
+tw_lines tw_find_scan_lines(const tw_analysis *analysis, tw_span plane, bool columns);
 
 /* Writes the plane less the best fit of the waves, and refines their frequencies. */
 void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves,

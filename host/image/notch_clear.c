@@ -157,8 +157,8 @@ void tw_clear_even_lines(tw_plan *plan, picture size, tw_span plane, bool column
     /* At first the lines themselves make everything look rough, so all pixels count alike. */
     tw_combine(plan, size, PLANE_RECIPROCAL, round ? 1e-5 : 1, w.tone, 0, w.tone, w.tone);
     multiply(&w, w.tone, w.detail, w.work);
-    const float *sums = tw_line_sums(plan, w.work, size, columns),
-                *weights = tw_line_sums(plan, w.tone, size, columns);
+    const float *sums = tw_line_sums(plan, w.work, size, columns, 1),
+                *weights = tw_line_sums(plan, w.tone, size, columns, 1);
     if (!sums || !weights) break;
     for (size_t i = 0; i < (size_t)size.width + size.height; i++) factors[i] = 1;
     for (size_t i = 0; i < n; i++) factors[(columns ? 0 : size.width) + i] = -sums[i] / weights[i];

@@ -33,7 +33,7 @@ double complex tw_wave(double frequency, size_t i, size_t n) {
   return cexp(2 * M_PI * I * frequency * ((double)i - ((double)n - 1) / 2));
 }
 
-static float power_at(const tw_analysis *a, double kx, double ky) {
+float tw_power_at(const tw_analysis *a, double kx, double ky) {
   const long width = a->size.width, height = a->size.height;
   long x = (lrint(kx) % width + width) % width, y = (lrint(ky) % height + height) % height;
   if (2 * x > width) x = width - x, y = (height - y) % height;
@@ -49,7 +49,7 @@ typedef struct {
 static bool is_summit(const tw_analysis *a, candidate c) {
   for (int dy = -2; dy <= 2; dy++)
     for (int dx = -2; dx <= 2; dx++)
-      if (power_at(a, c.x + dx, c.y + dy) > c.power) return false;
+      if (tw_power_at(a, c.x + dx, c.y + dy) > c.power) return false;
   return true;
 }
 
@@ -62,14 +62,14 @@ static double prominence(const tw_analysis *a, candidate c) {
   double logs = 0;
   for (int dy = -BOX_REACH; dy <= BOX_REACH; dy++)
     for (int dx = -BOX_REACH; dx <= BOX_REACH; dx++)
-      logs += logf(values[count++] = power_at(a, c.x + dx, c.y + dy));
+      logs += logf(values[count++] = tw_power_at(a, c.x + dx, c.y + dy));
   double ground = median(values, count);
   if (c.power < possible_prominence * exp(logs / (double)count)) return 0;
   for (size_t d = 0; d < TW_COUNT(directions); d++) {
     count = 0;
     for (int k = -10; k <= 10; k++)
       if (abs(k) > 2)
-        values[count++] = power_at(a, c.x + k * directions[d][0], c.y + k * directions[d][1]);
+        values[count++] = tw_power_at(a, c.x + k * directions[d][0], c.y + k * directions[d][1]);
     ground = fmax(ground, (tw_select(values, count, count / 2 - 1) + median(values, count)) / 2);
   }
   return c.power / ground;
@@ -87,7 +87,7 @@ static size_t list_candidates(const tw_analysis *a, candidate *list) {
     if (is_mirror_image || hypot(c.x, c.y) < 8 ||
         hypot(c.x / (double)width, c.y / (double)height) < 0.02)
       continue;
-    c.power = power_at(a, c.x, c.y);
+    c.power = tw_power_at(a, c.x, c.y);
     if (is_summit(a, c) && (c.prominence = prominence(a, c)) > possible_prominence)
       list[count++] = c;
   }
@@ -153,9 +153,9 @@ void tw_find_waves(const tw_analysis *a, tw_span plane, tw_waves *waves) {
   for (size_t i = 0; i < count && hopeful && waves->count < TW_MOST_WAVES; i++) {
     const candidate c = list[i];
     const tw_frequency f = {
-        (c.x + offset_in_bin(power_at(a, c.x - 1, c.y), c.power, power_at(a, c.x + 1, c.y))) /
+        (c.x + offset_in_bin(tw_power_at(a, c.x - 1, c.y), c.power, tw_power_at(a, c.x + 1, c.y))) /
             a->size.width,
-        (c.y + offset_in_bin(power_at(a, c.x, c.y - 1), c.power, power_at(a, c.x, c.y + 1))) /
+        (c.y + offset_in_bin(tw_power_at(a, c.x, c.y - 1), c.power, tw_power_at(a, c.x, c.y + 1))) /
             a->size.height};
     const double agrees = agreement(a, plane, f);
     sure |= c.prominence > sure_prominence && agrees > sure_agreement;
@@ -178,8 +178,8 @@ bool tw_has_skirt(const tw_analysis *a, tw_frequency f) {
     for (int ray = 0; ray < RAYS; ray++) {
       const double complex at =
           step * (double)(r + 1) * cexp(I * (outward + 2 * M_PI * ray / RAYS));
-      ring[ray] = power_at(a, (f.across + creal(at)) * a->size.width,
-                           (f.down + cimag(at)) * a->size.height);
+      ring[ray] = tw_power_at(a, (f.across + creal(at)) * a->size.width,
+                              (f.down + cimag(at)) * a->size.height);
     }
     ridge[2 * r] = ring[0];
     ridge[2 * r + 1] = ring[RAYS / 2];
@@ -188,40 +188,4 @@ bool tw_has_skirt(const tw_analysis *a, tw_frequency f) {
     lowest = fmin(lowest, level);
   }
   return tw_plan_ok(a->plan) && nearest > 15 * fmax(lowest, median(ridge, 2 * rings) / 2);
-}
-
-/* The power at bin k along the axis that scan lines would fill, and `aside` bins off it. */
-static float beside_axis(const tw_analysis *a, bool columns, size_t k, int aside) {
-  return columns ? power_at(a, (double)k, aside) : power_at(a, aside, (double)k);
-}
-
-/* How far the bins `aside` from the axis typically stand above its flanks. */
-static double ridge_height(const tw_analysis *a, bool columns, size_t n, int aside, float *ratios) {
-  enum { NEAREST = 5, FARTHEST = 14 };
-  size_t count = 0;
-  for (size_t k = n / 10; k < n / 2; k++) {
-    float flanks[2 * (FARTHEST - NEAREST + 1)];
-    for (int i = 0; i < (int)TW_COUNT(flanks); i++)
-      flanks[i] = beside_axis(a, columns, k, (NEAREST + i / 2) * (i % 2 ? -1 : 1));
-    ratios[count++] = (float)(beside_axis(a, columns, k, aside) / median(flanks, TW_COUNT(flanks)));
-  }
-  return median(ratios, count);
-}
-
-/* Scan lines make a ridge along one axis, right up to the highest frequencies. So does one straight
- * edge, but its ridge is weak there. Lines that drift make it wider than the window does. */
-tw_lines tw_find_scan_lines(const tw_analysis *a, bool columns) {
-  enum { SHORTEST = 64 };
-  const size_t n = columns ? a->size.width : a->size.height;
-  if (tw_min(a->size.width, a->size.height) < SHORTEST) return TW_NO_LINES;
-  float *values = tw_plan_host(a->plan, n, sizeof *values);
-  if (!values) return TW_NO_LINES;
-  for (size_t i = 0; i < n / 5; i++) values[i] = beside_axis(a, columns, n / 2 - 1 - i, 0);
-  const double deviation = sqrt(median(values, n / 5) * (double)n),
-               crest = ridge_height(a, columns, n, 0, values),
-               shoulder = ridge_height(a, columns, n, 2, values),
-               foot = ridge_height(a, columns, n, 4, values);
-  tw_plan_release(a->plan, values);
-  if (crest <= 10 || deviation <= 0.75 / 255) return TW_NO_LINES;
-  return shoulder > crest / 20 && shoulder > 1.6 * foot ? TW_DRIFTING_LINES : TW_EVEN_LINES;
 }

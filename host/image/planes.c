@@ -123,17 +123,25 @@ float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, t
   return result;
 }
 
-float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns) {
-  if (!columns)
-    return tw_project(plan, plane, (tw_span){0}, size, tw_make_window(plan, size, 0).across, 1);
-  const tw_span sums = tw_new_plane(plan, tw_plane_of(size.width, 1));
+static float *row_sums(tw_plan *plan, tw_span plane, picture size, size_t strips) {
+  float *inside = tw_plan_host(plan, strips * size.width, sizeof *inside);
+  for (size_t x = 0; x < size.width && inside; x++)
+    inside[x * strips / size.width * size.width + x] = 1;
+  return tw_project(plan, plane, (tw_span){0}, size,
+                    tw_plan_table(plan, inside, strips * size.width * sizeof *inside), strips);
+}
+
+float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns, size_t strips) {
+  if (!columns) return row_sums(plan, plane, size, strips);
+  const tw_span sums = tw_new_plane(plan, tw_plane_of(size.width, strips));
   if (tw_on_host(plan))
-    tw_reference_column_sums(tw_span_host(plane), size, tw_span_host(sums));
+    tw_reference_column_sums(tw_span_host(plane), size, strips, tw_span_host(sums));
   else
     TW_LAUNCH(plan, kernel(plan, "column_sums"),
               tw_divide_up(size.width, (size_t)plan->device->lanes * plan->device->threads),
-              TW_MEMORY(plane), TW_MEMORY(sums), TW_UINT(size.width), TW_UINT(size.height));
-  return tw_fetch_floats(plan, sums, size.width);
+              TW_MEMORY(plane), TW_MEMORY(sums), TW_UINT(size.width), TW_UINT(size.height),
+              TW_UINT(strips));
+  return tw_fetch_floats(plan, sums, size.width * strips);
 }
 
 void tw_add_outer_products(tw_plan *plan, tw_span plane, picture size, const float *factors,

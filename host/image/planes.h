@@ -62,8 +62,8 @@ void tw_unfold(tw_plan *plan, tw_span powers, picture size, bool for_show, tw_sp
 float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
                   size_t count);
 
-/* The sum of each row, or of each column, on the host; or NULL. */
-float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns);
+/* The sum of each row, or column, within each of some equal strips; on the host, or NULL. */
+float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns, size_t strips);
 
 /* Adds `count` outer products. For each, `factors` has a row's values and then a column's. */
 void tw_add_outer_products(tw_plan *plan, tw_span plane, picture size, const float *factors,

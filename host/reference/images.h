@@ -29,7 +29,7 @@ void tw_reference_power(const float complex *bins, size_t count, float *powers);
 void tw_reference_unfold(const float *powers, picture size, bool for_show, float *plane);
 void tw_reference_project(const float *plane, const float *weights, picture size,
                           const float *vectors, size_t count, float *sums);
-void tw_reference_column_sums(const float *plane, picture size, float *sums);
+void tw_reference_column_sums(const float *plane, picture size, size_t strips, float *sums);
 void tw_reference_add_outer_products(float *plane, picture size, const float *factors,
                                      size_t count);
 void tw_reference_row_errors(const void *first, picture p, const void *second, uint32_t second_type,

@@ -116,11 +116,12 @@ void tw_reference_project(const float *plane, const float *weights, picture size
     }
 }
 
-void tw_reference_column_sums(const float *plane, picture size, float *sums) {
-  for (size_t x = 0; x < size.width; x++) {
+void tw_reference_column_sums(const float *plane, picture size, size_t strips, float *sums) {
+  for (size_t i = 0; i < strips * size.width; i++) {
     double sum = 0;
-    for (size_t y = 0; y < size.height; y++) sum += plane[y * size.width + x];
-    sums[x] = (float)sum;
+    for (size_t y = 0; y < size.height; y++)
+      if (y * strips / size.height == i / size.width) sum += plane[y * size.width + i % size.width];
+    sums[i] = (float)sum;
   }
 }
 

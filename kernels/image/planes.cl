@@ -106,11 +106,15 @@ KERNEL project(SPAN(const float, plane), global const float *weights, global con
   }
 }
 
-KERNEL column_sums(global const float *plane, global float *sums, uint width, uint height) {
+KERNEL column_sums(global const float *plane, global float *sums, uint width, uint height,
+                   uint strips) {
   const int x = get_global_id(0) * LANES;
-  vec sum = 0;
-  for (ulong y = 0; y < height; y++) sum += load_bordered(plane + y * width, x, width, BORDER_EDGE);
-  store_within(sum, sums, x, width);
+  for (ulong strip = 0, y = 0; strip < strips; strip++) {
+    vec sum = 0;
+    for (; y * strips < (strip + 1) * height; y++)
+      sum += load_bordered(plane + y * width, x, width, BORDER_EDGE);
+    store_within(sum, sums + strip * width, x, width);
+  }
 }
 
 // `factors` holds, for each term, `width` values across and then `height` down.

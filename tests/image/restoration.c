@@ -51,6 +51,14 @@ static void notch_removes_scan_lines(void **state) {
   }
 }
 
+static void notch_does_not_take_a_fence_for_scan_lines(void **state) {
+  float *scene = draw_scene(WIDTH, HEIGHT, 1);
+  const float *planks = random_reals(WIDTH, TW_FLOAT);
+  for (int i = AREA * 2 / 5; i < AREA; i++) scene[i] += 0.2F * planks[i % WIDTH];
+  assert_memory_equal(RESULT(scene, NULL, tw_plan_notch, device, &grey, NULL), scene,
+                      sizeof(float) * AREA);
+}
+
 static void notch_follows_scan_lines_that_drift(void **state) {
   enum { LONG = 700, ROWS = 90, ALL = LONG * ROWS };
   const float *phases = random_reals(ROWS, TW_FLOAT), *offsets = random_reals(ROWS, TW_FLOAT);
@@ -132,6 +140,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(notch_finds_stripes_between_bins),
                                      cmocka_unit_test(notch_returns_a_clean_picture_bit_for_bit),
                                      cmocka_unit_test(notch_removes_scan_lines),
+                                     cmocka_unit_test(notch_does_not_take_a_fence_for_scan_lines),
                                      cmocka_unit_test(notch_follows_scan_lines_that_drift),
                                      cmocka_unit_test(notch_leaves_a_flat_margin_flat),
                                      cmocka_unit_test(deblurring_gains_at_the_borders_too),
