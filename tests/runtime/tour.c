@@ -75,7 +75,6 @@ static void filters(void **state) {
 }
 
 static void restoration(void **state) {
-  enum { SIDE = 32, LINED = 64 };
   const float *x = draw_scene(22, 18, 1);
   const uint8_t *mask = as_bytes(random_reals(WORDS, TW_FLOAT), WORDS);
   TRY(1e-4, x, NULL, tw_plan_deblur, &small, &TW_DEBLUR(.sigma = 0.3, .iterations = 3));
@@ -85,7 +84,10 @@ static void restoration(void **state) {
   TRY(1e-4, x, mask, tw_plan_inpaint, &small, &TW_INPAINT(.iterations = 2));
   TRY(1e-4, x, mask, tw_plan_inpaint, &TW_IMAGE(.width = 6, .height = 4),
       &TW_INPAINT(.method = TW_INPAINT_CLASSIC, .iterations = 2));
+}
 
+static void notches(void **state) {
+  enum { SIDE = 32, LINED = 64 };
   /* The stripes' strength varies, so that a fitted wave does not explain them. */
   float *striped = random_reals((size_t)SIDE * SIDE, TW_FLOAT);
   for (int y = 0; y < SIDE; y++)
@@ -124,10 +126,12 @@ static void no_kernel_was_left_out(void **state) {
   assert_int_equal(missed, 0);
 }
 
-int main(void) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(transforms), cmocka_unit_test(products),
-      cmocka_unit_test(filters),    cmocka_unit_test(restoration),
-      cmocka_unit_test(watermarks), cmocka_unit_test(no_kernel_was_left_out)};
-  return RUN_TESTS(tests);
+/* A simulator takes many minutes over the last kernels, which --short leaves out. */
+int main(int count, char **words) {
+  const struct CMUnitTest first[] = {cmocka_unit_test(transforms), cmocka_unit_test(products),
+                                     cmocka_unit_test(filters), cmocka_unit_test(restoration)},
+                          last[] = {cmocka_unit_test(notches), cmocka_unit_test(watermarks),
+                                    cmocka_unit_test(no_kernel_was_left_out)};
+  const int failures = RUN_TESTS(first);
+  return failures || (count > 1 && !strcmp(words[1], "--short")) ? failures : RUN_TESTS(last);
 }

@@ -1,0 +1,101 @@
+"""The API of release 1.0 is kept for good. release_1_0.h holds its declarations and never changes;
+a later release adds a file of its own."""
+
+import ctypes
+import re
+from pathlib import Path
+
+import pytest
+
+from twiddle._structs import STRUCTS
+
+HERE = Path(__file__).parent
+FROZEN = (HERE / "release_1_0.h").read_text()
+FUNCTION = r"TW_API [^;(]*?\b(tw_\w+)\([^;]*;"
+STRICT = "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-pedantic", "-Werror"
+TODAY = "#include <twiddle/twiddle.h>\n#include <twiddle/opencl.h>\n"
+
+
+def fields(header):
+    for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", header, re.DOTALL):
+        for field in re.findall(r"(\w+)(?:\[\d+\])?[,;]", body):
+            yield name, field
+
+
+@pytest.fixture
+def evaluate(run, root):
+    def values(prelude, expressions):
+        lines = "".join(f'printf("%g\\n", (double)({each}));\n' for each in expressions)
+        Path("a.c").write_text(f"{prelude}#include <stdio.h>\nint main(void) {{\n{lines}}}\n")
+        run("cc", f"-I{root}/include", "a.c")
+        return dict(zip(expressions, map(float, run("./a.out").stdout.split()), strict=True))
+
+    return values
+
+
+def test_just_the_declared_functions_are_exported(run, root, build):
+    symbols = run("nm", "--dynamic", "--defined-only", build / "lib/libtwiddle.so.1").stdout
+    headers = "".join(path.read_text() for path in root.glob("include/twiddle/*.h"))
+    exported = {line.split()[-1] for line in symbols.splitlines()}
+    assert exported == set(re.findall(FUNCTION, headers)) >= set(re.findall(FUNCTION, FROZEN))
+
+
+def test_the_static_library_keeps_to_its_prefix(run, build):
+    symbols = run("nm", "--extern-only", "--defined-only", build / "lib/libtwiddle.a").stdout
+    names = re.findall(r"^\w+ \w (.*)", symbols, re.MULTILINE)
+    assert names and all(name.startswith("tw_") for name in names)
+
+
+def test_offsets_and_constants_are_as_released(evaluate):
+    expressions = [f"offsetof({name}, {field})" for name, field in fields(FROZEN)]
+    expressions += [f"sizeof((({name} *)0)->{field})" for name, field in fields(FROZEN)]
+    expressions += [f"sizeof({name})" for name in ("tw_strides", "tw_peak", "tw_integer")]
+    expressions += re.findall(r"(TW_\w+) = \d", FROZEN) + re.findall(
+        r"#define (TW_\w+) [\dU]", FROZEN
+    )
+    assert len(expressions) > 300
+    assert evaluate(TODAY, expressions) == evaluate(FROZEN, expressions)
+
+
+def test_signatures_are_as_released(run, root):
+    again = "\n".join(match[0] for match in re.finditer(FUNCTION, FROZEN))
+    run("cc", *STRICT, f"-I{root}/include", "-fsyntax-only", "-xc", "-", input=TODAY + again)
+
+
+@pytest.mark.parametrize("header", [HERE / "release_1_0.h", "twiddle/twiddle.h"])
+def test_a_client_of_release_1_0_runs(run, root, build, header):
+    library = build / "lib"
+    run(
+        "cc",
+        *STRICT,
+        f"-I{root}/include",
+        f'-DHEADER="{header}"',
+        HERE / "client.c",
+        f"-L{library}",
+        "-ltwiddle",
+    )
+    run("./a.out", env={"LD_LIBRARY_PATH": library})
+
+
+@pytest.mark.parametrize(("language", "standard"), [("c", "c11"), ("c++", "c++11")])
+def test_each_header_stands_alone(run, root, language, standard):
+    for header in root.glob("include/twiddle/*.h"):
+        run(
+            "cc",
+            *STRICT,
+            f"-I{root}/include",
+            "-fsyntax-only",
+            f"-x{language}",
+            f"-std={standard}",
+            header,
+        )
+
+
+def test_pythons_structs_match_the_headers(evaluate):
+    wanted = {f"sizeof(tw_{name})": ctypes.sizeof(struct) for name, struct in STRUCTS.items()}
+    for name, struct in STRUCTS.items():
+        wanted |= {
+            f"offsetof(tw_{name}, {field})": getattr(struct, field).offset
+            for field, _ in struct._fields_
+        }
+    assert evaluate(TODAY, list(wanted)) == wanted

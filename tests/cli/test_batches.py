@@ -1,0 +1,123 @@
+"""Folders: nothing is lost, whatever happens to a file or to the run."""
+
+import os
+import pty
+import resource
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+NAMES = {
+    f"{folder}{i}.{kind}"
+    for folder in ("", "deep/er/")
+    for i, kind in enumerate(["png", "jpg", "tif"] * 2)
+}
+
+
+@pytest.fixture(autouse=True)
+def folder(in_an_empty_folder, random):
+    os.makedirs("in/deep/er")
+    for name in sorted(NAMES):
+        size = random.integers(150, 250, 2)
+        Image.fromarray(random.integers(0, 256, (*size, 3), np.uint8)).save(f"in/{name}")
+    Path("in/notes.txt").write_text("not a picture")
+
+
+def files_in(folder):
+    return {str(path.relative_to(folder)) for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_a_folder_is_mirrored_and_a_bad_file_fails_alone(command):
+    Path("in/bad.png").write_bytes(Path("in/0.png").read_bytes()[:999])
+    reports = command.reports("sharpen", "in", "-o", "out", status=1)
+    assert [report["input"] for report in reports if not report["ok"]] == ["in/bad.png"]
+    assert files_in("out") == NAMES
+    assert all(Image.open(f"in/{name}").size == Image.open(f"out/{name}").size for name in NAMES)
+
+
+def test_only_overwrite_replaces(command):
+    os.mkdir("out")
+    mine = Path("out/0.png")
+    mine.write_text("mine")
+    command("convert", "in", "-o", "out", status=1)
+    command("convert", "in", "-o", "out", "--resume")
+    assert mine.read_text() == "mine" and files_in("out") == NAMES
+    command("convert", "in", "-o", "out", "--overwrite")
+    np.testing.assert_array_equal(Image.open(mine), Image.open("in/0.png"))
+
+
+def test_two_inputs_for_one_output_stop_the_run(command):
+    os.link("in/1.jpg", "in/0.jpg")
+    command.refuses(
+        "convert", "in", "-o", "out", "--format", "png", status=2, naming=["0.jpg", "0.png"]
+    )
+
+
+def test_an_output_folder_inside_the_input_is_not_read(command):
+    for _ in range(2):
+        command("convert", "in", "-o", "in/out", "--overwrite")
+    assert files_in("in/out") == NAMES
+
+
+@pytest.mark.parametrize("kind", ["png", "jpg", "tif", "bmp", "ppm", "npy"])
+def test_a_full_disk_leaves_nothing(command, kind):
+    def shrink_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    command.refuses(
+        "convert", "in/0.png", "-o", f"b.{kind}", preexec_fn=shrink_disk, naming=[f"b.{kind}"]
+    )
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+def test_a_stopped_run_is_resumed(command, stop, status):
+    words = "deblur", "in", "--gaussian", "1", "--jobs", "1", "--json", "-o"
+    with subprocess.Popen([command.path, *words, "out"], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.send_signal(stop)
+        assert process.wait(60) == status
+    assert 0 < len(files_in("out") & NAMES) < len(NAMES)
+    assert stop == signal.SIGKILL or files_in("out") < NAMES
+    command(*words, "out", "--resume")
+    command(*words, "unbroken")
+    assert files_in("out") == NAMES
+    assert all(
+        Path("out", name).read_bytes() == Path("unbroken", name).read_bytes() for name in NAMES
+    )
+
+
+def test_progress_shows_only_on_a_terminal(command):
+    words = "deblur", "in", "--gaussian", "1", "-o"
+    assert "\r" not in command(*words, "piped").stderr
+    terminal, screen = pty.openpty()
+    subprocess.run([command.path, *words, "watched"], stderr=screen, check=True)
+    assert b"left" in os.read(terminal, 1 << 16)
+
+
+def test_slurm_ranks_share_a_folder(command):
+    done = [
+        report["output"]
+        for rank in range(3)
+        for report in command.reports(
+            "convert",
+            "in",
+            "-o",
+            "out",
+            "--shard",
+            "auto",
+            env={"SLURM_PROCID": rank, "SLURM_NTASKS": 3},
+        )
+    ]
+    assert sorted(done) == sorted(f"out/{name}" for name in NAMES)
+
+
+def test_mpi_ranks_share_a_folder(command, run):
+    mpirun = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 4"
+    done = run(
+        *mpirun.split(), command.path, "notch", "in", "-o", "out", "--shard", "auto", "--json"
+    )
+    assert done.stdout.count('"ok": true') == len(NAMES) and files_in("out") == NAMES

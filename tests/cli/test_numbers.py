@@ -1,0 +1,91 @@
+"""Arrays, text tables and sound, as people save them."""
+
+import wave
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8", "f2", ">c8", "<c16", "u1", ">i2", "i8", "?"])
+@pytest.mark.parametrize("order", "CF")
+def test_arrays_as_numpy_writes_them(command, random, dtype, order):
+    values = (random.random((3, 5, 12)) * 100).astype(dtype, order)
+    np.save("a.npy", values)
+    command("fft", "a.npy", "-o", "b.npy")
+    np.testing.assert_allclose(np.load("b.npy"), np.fft.fft(values.astype(complex)), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"1 -2 3\n4 5 6",
+        b"\xef\xbb\xbf1;-2;3\r\n\r\n4;5;6\r\n",
+        "1\t\N{MINUS SIGN}2\t3\r4\t5\t6\r".encode("utf-16"),
+        b"# two rows\nc0,c1,c2\n1,-2,3  # the first\n4,5,6\n",
+        b"[[ 1, -2, 3],\n [ 4, 5, 6]]\n",
+        b"1.000e+00 -2.000e+00 3.000e+00\n4.000e+00 5.000e+00 6.000e+00\n",
+        b'"1","-2","3"\n"4","+5","6"\n',
+    ],
+)
+def test_text_as_people_save_it(command, content):
+    Path("a.txt").write_bytes(content)
+    Path("one.txt").write_text("1")
+    assert command("polymul", "a.txt", "one.txt").stdout == "1 -2 3\n4 5 6\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "naming"),
+    [
+        ("1 2 3\n\n4 5\n", [], ["a.txt", "line 3"]),
+        ("1 2\n3 4.5\n", ["--mod", 17], ["a.txt", "line 2"]),
+        ("1,5 2,5\n", [], ["a.txt", "decimal"]),
+        ("1 2\n3 x\n", [], ["a.txt", "line 2"]),
+        ("1\n2\n3\n", [], ["a.txt", "b.txt"]),
+        (f"{2**62} 1\n", [], ["overflow", "coefficient 0"]),
+    ],
+)
+def test_a_bad_table_is_named(command, content, options, naming):
+    Path("a.txt").write_text(content)
+    Path("b.txt").write_text("4 1\n5 1\n")
+    command.refuses("polymul", "a.txt", "b.txt", "-o", "c.txt", *options, naming=naming)
+
+
+@pytest.mark.parametrize("modulus", [2, 3329, 2**32, 2**61 - 1, 2**64])
+def test_a_coefficient_from_file_to_file(command, random, modulus):
+    a, b = random.integers(-(2**63), 2**63, (2, 40)).astype(object)
+    np.savetxt("a.txt", [a], fmt="%s")
+    np.save("b.npy", b.astype(np.int64))
+    printed = command("polymul", "a.txt", "b.npy", "--mod", modulus, "--check").stdout
+    assert [int(word) for word in printed.split()] == list(np.convolve(a, b) % modulus)
+
+
+def test_big_integers_in_either_base(command):
+    pairs = [(0, -5), (-(3**2000), 7**900), (2**4096 - 1, 2**4096 - 1), (10**16, -1)]
+    Path("a.txt").write_text("".join(f"{x}\n" for x, _ in pairs))
+    Path("b.txt").write_text("".join(f"{y:#x}\n" for _, y in pairs))
+    for options in [], ["--hex"]:
+        lines = command("bigmul", "a.txt", "b.txt", *options).stdout.split()
+        assert [int(line, 0) for line in lines] == [x * y for x, y in pairs]
+
+
+def filtered_sound(command, samples, *limits):
+    with wave.open("a.wav", "wb") as sound:
+        sound.setparams((2, 2, 22050, 0, "NONE", ""))
+        sound.writeframes(np.repeat(samples, 2).astype("<i2").tobytes())
+    report = command.reports("bandpass", "a.wav", "-o", "b.wav", *limits)[0]
+    with wave.open("b.wav") as sound:
+        assert sound.getparams()[:4] == (2, 2, 22050, len(samples))
+        return np.frombuffer(sound.readframes(len(samples)), "<i2")[1::2], report
+
+
+def test_sound_keeps_its_band_through_many_blocks(command):
+    hum, voice = 9000 * np.sin(2 * np.pi * np.outer([50, 1000], np.arange(1_500_001)) / 22050)
+    got, _ = filtered_sound(command, np.rint(hum + voice), "--low", 300)
+    np.testing.assert_allclose(got[5000:-5000], voice[5000:-5000], atol=2)
+
+
+def test_clipping_is_reported_and_never_wraps(command):
+    square = np.where(np.arange(20000) // 100 % 2, 32767, -32767)
+    got, report = filtered_sound(command, square, "--high", 2000)
+    assert report["clipped"] > 0 and (np.sign(got) == np.sign(square)).all()
