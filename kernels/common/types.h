@@ -1,7 +1,7 @@
 /* Integer types for the headers that the host and the kernels share. */
 #pragma once
 
-#ifdef __OPENCL_VERSION__
+#if defined(__OPENCL_VERSION__) || defined(__OPENCL_C_VERSION__)
 typedef uint u32;
 typedef ulong u64;
 #else

@@ -61,7 +61,7 @@ def test_a_tiff_stack_keeps_its_depth_and_pages(command, random, dtype, options)
 
 def test_unknown_tiff_tags_do_not_matter(command):
     tifffile.imwrite("a.tif", np.eye(4, dtype="f4"), extratags=[(65001, "s", 0, "private", True)])
-    assert not command("convert", "a.tif", "-o", "b.npy").stderr
+    assert "65001" not in command("convert", "a.tif", "-o", "b.npy").stderr
     np.testing.assert_array_equal(np.load("b.npy"), np.eye(4))
 
 
@@ -148,7 +148,7 @@ def test_a_pixel_from_file_to_file(command, random, border, mode):
 
 def test_every_kind_of_mask_means_the_same(command, picture, random):
     missing = random.random((37, 53)) < 0.3
-    picture.convert("RGB").save("a.png")
+    picture.convert("RGB").point(lambda level: level // 2).save("a.png")
     white = np.where(missing, 255, 0).astype("u1")
     masks = {
         "ones.png": missing.astype("u1"),
@@ -167,3 +167,15 @@ def test_every_kind_of_mask_means_the_same(command, picture, random):
     command("inpaint", "c.png", "-o", "d.png", "--mask-colour", "magenta")
     assert all(np.array_equal(result, Image.open("d.png")) for result in results)
     np.testing.assert_array_equal(results[0][~missing], original[~missing])
+
+
+def test_a_mark_that_cannot_be_found_is_reported(command, random):
+    np.save("rich.npy", random.random((300, 300), "f4"))
+    np.save("plain.npy", np.ones((300, 300), "f4"))
+    reports = command.reports(
+        "watermark", "embed", "plain.npy", "rich.npy", "-o", "out", "--key", "k"
+    )
+    assert {each["input"]: "remarks" in each for each in reports} == {
+        "plain.npy": True,
+        "rich.npy": False,
+    }

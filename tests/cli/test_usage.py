@@ -76,7 +76,7 @@ def wrong_kernel(build):
 
 
 def test_check_catches_a_wrong_kernel(command, wrong_kernel):
-    words = "sharpen", "small.npy", "-o", "b.npy", "--check"
+    words = "sharpen", "a.png", "-o", "b.npy", "--check"
     command.refuses(*words, env=wrong_kernel, naming=["reference"])
     assert command.reports(*words)[0]["check_error"] < 1e-6
 

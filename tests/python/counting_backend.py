@@ -1,6 +1,7 @@
 """A pytest plugin that puts twiddle.fft first among SciPy's backends, and counts its answers."""
 
 import collections
+import multiprocessing
 
 import scipy.fft
 
@@ -19,9 +20,15 @@ class Counting:
         return result
 
 
+scipy.fft.register_backend("scipy")
+scipy.fft.set_global_backend(Counting)
+
+
 def pytest_sessionstart():
-    scipy.fft.register_backend("scipy")
-    scipy.fft.set_global_backend(Counting)
+    """One test wants the same rounding errors from a pool's workers as from their parent. Forked
+    ones would decline every call, so they start as Python 3.14's do, and load this backend."""
+    multiprocessing.set_start_method("forkserver", force=True)
+    multiprocessing.set_forkserver_preload([__name__])
 
 
 def pytest_terminal_summary(terminalreporter):

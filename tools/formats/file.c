@@ -84,7 +84,7 @@ bool draft_open(const char *path, draft *output) {
   if (!output->draft_path) return false;
   draft_clear(path);
   const int descriptor = open(output->draft_path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor >= 0 && !is_being_written(descriptor)) output->file = fdopen(descriptor, "wb");
+  if (descriptor >= 0 && !is_being_written(descriptor)) output->file = fdopen(descriptor, "w+b");
   if (output->file) return true;
   set_failure(
       "cannot write %s: %s", path,

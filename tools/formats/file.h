@@ -45,7 +45,7 @@ static inline size_t tiff_number(bytes tiff, size_t at, size_t width) {
 static inline bool host_is_big_endian(void) { return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__; }
 
 /* A draft is written beside its output, under a hidden name that follows from the output's. So a
- * later run finds what a killed one left. */
+ * later run finds what a killed one left. It can be read too, as libtiff needs. */
 typedef struct {
   FILE *file;
   const char *path;

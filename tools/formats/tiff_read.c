@@ -124,9 +124,10 @@ static bool read_layout(TIFF *tiff, layout *l) {
   if (l->bits > 16 || l->number_format != SAMPLEFORMAT_UINT ||
       !TIFFGetField(tiff, TIFFTAG_COLORMAP, &l->palette[0], &l->palette[1], &l->palette[2]))
     return fail("damaged TIFF: it has no palette");
-  l->palette_white = 255; /* some writers store 8-bit colours */
-  for (size_t i = 0; i < 3U << l->bits; i++)
-    if (l->palette[i % 3][i / 3] > 255) l->palette_white = 65535;
+  /* Some writers store 8-bit colours, in the low byte or in the high one. */
+  unsigned used = 0;
+  for (size_t i = 0; i < 3U << l->bits; i++) used |= l->palette[i % 3][i / 3];
+  l->palette_white = used <= 0xff ? 0xff : used & 0xff ? 0xffff : 0xff00;
   return true;
 }
 

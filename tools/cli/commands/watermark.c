@@ -30,14 +30,6 @@ static tw_status plan_embedding(tw_context *context, const page_request *request
   return tw_plan_watermark_embed(context, &request->image, &mark, plan);
 }
 
-static bool embed(task *t) {
-  double psnr = INFINITY;
-  const bool ok = filter_pages(t, (image_step){plan_embedding, 1e-3, .heeds_rounding = true,
-                                               .inspect = note_psnr, .findings = &psnr});
-  report_psnr(t, psnr);
-  return ok;
-}
-
 static tw_status plan_detection(tw_context *context, const void *image, tw_plan **plan) {
   return tw_plan_watermark_detect(context, image, &mark, plan);
 }
@@ -54,6 +46,24 @@ static bool score_page(task *t, page *p, tw_sample output, void *best) {
   *(double *)best = fmax(*(double *)best, *score);
   free(score);
   return true;
+}
+
+/* A small or featureless picture has nowhere to hide a mark, and its owner must hear of that. */
+static bool mark_page(task *t, page *p, tw_sample output, void *psnr) {
+  const image_step step = {plan_embedding, 1e-3, .heeds_rounding = true, .inspect = note_psnr,
+                           .findings = psnr};
+  double score = -INFINITY;
+  if (!apply_step(t, &step, p, output) || !score_page(t, p, output, &score)) return false;
+  if (score <= TW_WATERMARK_THRESHOLD)
+    remark("the picture is too plain for its mark to be found; a lower --psnr may help");
+  return true;
+}
+
+static bool embed(task *t) {
+  double psnr = INFINITY;
+  const bool ok = edit_pages(t, mark_page, &psnr);
+  report_psnr(t, psnr);
+  return ok;
 }
 
 static bool detect(task *t) {
