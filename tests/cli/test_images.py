@@ -170,7 +170,7 @@ def test_every_kind_of_mask_means_the_same(command, picture, random):
 
 
 def test_a_mark_that_cannot_be_found_is_reported(command, random):
-    np.save("rich.npy", random.random((300, 300), "f4"))
+    np.save("rich.npy", 0.1 * random.random((300, 300), "f4"))
     np.save("plain.npy", np.ones((300, 300), "f4"))
     reports = command.reports(
         "watermark", "embed", "plain.npy", "rich.npy", "-o", "out", "--key", "k"

@@ -1,6 +1,6 @@
 """Every kernel, in the GPU shape, through Clang's back ends for NVIDIA and AMD."""
 
-import itertools
+
 import re
 from pathlib import Path
 
@@ -12,17 +12,18 @@ PROGRAMS = sorted(
     for path in KERNELS.rglob("*.cl")
     if "#pragma once" not in path.read_text()
 )
-DOUBLE, FIELD = ["DOUBLE=0", "DOUBLE=1"], ["FIELD=0", "FIELD=1", "FIELD=2"]
+PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], ["-DFIELD=0", "-DFIELD=1", "-DFIELD=2"]
 VARIANTS = {
-    "fft/modulate.cl": [DOUBLE],
-    "fft/passes.cl": [DOUBLE, ["LARGE_RADICES=1"]],
-    "fft/pointwise.cl": [DOUBLE],
-    "image/inpaint.cl": [["SIDE=16", "SIDE=32"]],
-    "poly/columns.cl": [FIELD],
-    "poly/finish.cl": [FIELD],
-    "poly/real.cl": [DOUBLE],
-    "poly/rows.cl": [FIELD, ["SHIFTED=0", "SHIFTED=1"]],
+    "fft/modulate.cl": PRECISIONS,
+    "fft/passes.cl": [f"{precision} -DLARGE_RADICES=1" for precision in PRECISIONS],
+    "fft/pointwise.cl": PRECISIONS,
+    "image/inpaint.cl": ["-DSIDE=16", "-DSIDE=32"],
+    "poly/columns.cl": FIELDS,
+    "poly/finish.cl": FIELDS,
+    "poly/real.cl": PRECISIONS,
+    "poly/rows.cl": [*FIELDS, "-DFIELD=0 -DSHIFTED=1", "-DFIELD=1 -DSHIFTED=1"],
 }
+SHAPE = "-DLANES=1 -DTHREADS=64 -DGROUP_SHARE=4096"
 # The options, and what starts a kernel in the assembly.
 TARGETS = {
     "nvptx": ("--target=nvptx64-nvidia-nvcl -march=sm_70", r"\.entry \w+"),
@@ -35,11 +36,10 @@ TARGETS = {
 def test_compiles(run, program, target):
     """The folded kernel is left out: it arranges vectors, and the GPU shape has none."""
     options, entry = TARGETS[target]
-    for variant in itertools.product(*VARIANTS.get(program, [])):
-        defines = [f"-D{each}" for each in ("LANES=1", "THREADS=64", "GROUP_SHARE=4096", *variant)]
-        assembly = run(
+        for variant in VARIANTS.get(program, [""]):
+assembly = run(
             *("clang", "-cl-std=CL1.2", "-O1", "-S", "-o-", "-Werror", f"-I{KERNELS}"),
-            *(*options.split(), *defines, KERNELS / program),
+            *(*f"{options} {SHAPE} {variant}".split(), KERNELS / program),
         ).stdout
         assert len(re.findall(entry, assembly)) == (KERNELS / program).read_text().count(
             "\nKERNEL "

@@ -55,7 +55,7 @@ static bool mark_page(task *t, page *p, tw_sample output, void *psnr) {
   double score = -INFINITY;
   if (!apply_step(t, &step, p, output) || !score_page(t, p, output, &score)) return false;
   if (score <= TW_WATERMARK_THRESHOLD)
-    remark("the picture is too plain for its mark to be found; a lower --psnr may help");
+    remark("the mark is too weak to be found in this picture; a lower --psnr may help");
   return true;
 }
 
