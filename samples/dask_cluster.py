@@ -38,9 +38,8 @@ def run(client: Any) -> None:
     )
     np.testing.assert_allclose(blurred, [blur(image, "reference") for image in images], atol=1e-4)
     workers = set(client.run(os.getpid).values())
-    print(
-        f"{sum(map(len, products))} products and {len(blurred)} images on {len(workers)} workers agree with the reference"
-    )
+    done = f"{sum(map(len, products))} products and {len(blurred)} images"
+    print(f"{done} on {len(workers)} workers agree with the reference")
 
 
 if __name__ == "__main__":

@@ -203,7 +203,7 @@ void tw_view_place_pairs(tw_schedule *schedule, pass_view *view, uint32_t slots,
 void tw_view_choose_access(const tw_schedule *schedule, pass_view *view) {
   const bool vectors = schedule->lanes > 1;
   if (vectors && view->type != SAMPLE_REAL)
-    view->access = ACCESS_SCATTERED;
+    view->access = ACCESS_SCATTERED;  // NOLINT(bugprone-branch-clone)
   else if (view->jump == 1u << view->shift && (view->step == 1 || !view->shift))
     view->access = ACCESS_ALONG;
   else if (view->lane == 1)

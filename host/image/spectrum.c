@@ -22,7 +22,7 @@ static void run(tw_plan *plan, const tw_job *job) {
     least = powers[i] < least ? powers[i] : least;
     most = powers[i] > most ? powers[i] : most;
   }
-  const double black = log1p(sqrtf(least)), gain = 1 / fmax(log1p(sqrtf(most)) - black, 1e-6);
+  const double black = log1pf(sqrtf(least)), gain = 1 / fmax(log1pf(sqrtf(most)) - black, 1e-6);
   tw_insert(plan, s->plane, size.width, gain, -black * gain, job->output,
             (picture){size.width, size.height, 1, s->frame.output_type}, 0);
 }

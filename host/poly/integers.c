@@ -28,7 +28,7 @@ static tw_status multiply_class(tw_context *context, tw_radix radix, const pair 
   for (size_t i = 0; i < 2 * count; i++)
     limbs[i % 2] = tw_max(limbs[i % 2], pairs[i / 2].counts[i % 2]);
   const size_t total = limbs[0] + limbs[1];
-  uint64_t *memory = calloc(tw_product(count, 2 * total), sizeof *memory);
+  uint64_t *memory = calloc(tw_max(tw_product(count, 2 * total), 1), sizeof *memory);
   if (!memory) return tw_out_of_memory(tw_product(count, 2 * total * sizeof *memory));
   uint64_t *const factors[] = {memory, memory + count * limbs[0]},
                   *products = memory + count * total;

@@ -96,6 +96,7 @@ void tw_reference_add_mark(const void *original, picture p, const float *change,
 tw_status tw_reference_mark_scores(const float *powers, picture grid, double lowest,
                                    const float *signs, float *scores);
 
+// NOLINTBEGIN(bugprone-macro-parentheses): these declare their arguments
 #define TW_EACH_PIXEL(x, y, size)            \
   for (size_t y = 0; y < (size).height; y++) \
     for (size_t x = 0; x < (size).width; x++)
@@ -104,3 +105,4 @@ tw_status tw_reference_mark_scores(const float *powers, picture grid, double low
 #define TW_EACH_BIN(i, x, y, grid)                  \
   for (size_t y = 0, i = 0; y < (grid).height; y++) \
     for (size_t x = 0; x <= (grid).width / 2; x++, i++)
+// NOLINTEND(bugprone-macro-parentheses)

@@ -71,7 +71,7 @@ tw_status tw_reference_ntt(const tw_ntt_options *options, const void *input, voi
              negacyclic = options->ring == TW_NEGACYCLIC;
   const uint64_t root = inverse ? tw_plain_power(options->root, q - 2, q) : options->root;
   const uint64_t twist = negacyclic ? root : 1;
-  uint64_t *x = malloc(n * sizeof *x);
+  uint64_t *x = calloc(n, sizeof *x);
   if (!x) return tw_out_of_memory(n * sizeof *x);
   for (size_t start = 0; start < count * n; start += n) {
     uint64_t factor = inverse ? tw_plain_power(n % q, q - 2, q) : 1;

@@ -16,10 +16,6 @@ tw_status tw_fail(tw_status status, const char *format, ...) {
   return status;
 }
 
-tw_status tw_out_of_memory(size_t bytes) {
-  return tw_fail(TW_ERROR_MEMORY, "out of memory asking for %zu bytes", bytes);
-}
-
 const char *tw_error_detail(void) { return detail; }
 
 const char *tw_version(void) { return TW_VERSION; }

@@ -6,7 +6,11 @@
 
 /* Records the calling thread's detail, and returns `status`. */
 tw_status tw_fail(tw_status status, const char *format, ...) __attribute__((format(printf, 2, 3)));
-tw_status tw_out_of_memory(size_t bytes);
+
+static inline tw_status tw_out_of_memory(size_t bytes) {
+  tw_fail(TW_ERROR_MEMORY, "out of memory asking for %zu bytes", bytes);
+  return TW_ERROR_MEMORY;
+}
 
 #define TW_TRY(call)                  \
   do {                                \

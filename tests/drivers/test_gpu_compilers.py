@@ -1,6 +1,5 @@
 """Every kernel, in the GPU shape, through Clang's back ends for NVIDIA and AMD."""
 
-
 import re
 from pathlib import Path
 
@@ -17,7 +16,7 @@ VARIANTS = {
     "fft/modulate.cl": PRECISIONS,
     "fft/passes.cl": [f"{precision} -DLARGE_RADICES=1" for precision in PRECISIONS],
     "fft/pointwise.cl": PRECISIONS,
-    "image/inpaint.cl": ["-DSIDE=16", "-DSIDE=32"],
+    "image/inpaint.cl": ["-DSIDE=8", "-DSIDE=16", "-DSIDE=32"],
     "poly/columns.cl": FIELDS,
     "poly/finish.cl": FIELDS,
     "poly/real.cl": PRECISIONS,
@@ -36,8 +35,8 @@ TARGETS = {
 def test_compiles(run, program, target):
     """The folded kernel is left out: it arranges vectors, and the GPU shape has none."""
     options, entry = TARGETS[target]
-        for variant in VARIANTS.get(program, [""]):
-assembly = run(
+    for variant in VARIANTS.get(program, [""]):
+        assembly = run(
             *("clang", "-cl-std=CL1.2", "-O1", "-S", "-o-", "-Werror", f"-I{KERNELS}"),
             *(*f"{options} {SHAPE} {variant}".split(), KERNELS / program),
         ).stdout

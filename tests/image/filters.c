@@ -70,9 +70,9 @@ static void convolution_follows_its_definition(void **state) {
 static void a_gaussian_scales_a_wave_by_its_transform(void **state) {
   enum { SIDE = 120, CYCLES = 3 };
   float *wave = array((size_t)SIDE * SIDE, sizeof *wave);
-  for (int i = 0; i < SIDE * SIDE; i++)
-    wave[i] = (float)cos(2 * PI * CYCLES * (i % SIDE + i / SIDE) /
-                         SIDE);  // NOLINT(bugprone-integer-division)
+  for (int y = 0; y < SIDE; y++)
+    for (int x = 0; x < SIDE; x++)
+      wave[y * SIDE + x] = (float)cos(2 * PI * CYCLES * (x + y) / SIDE);
   for (tw_filter_method method = TW_FILTER_DIRECT; method <= TW_FILTER_FFT; method++) {
     float *got = array((size_t)SIDE * SIDE, sizeof *got);
     OK(tw_gaussian(device, &TW_IMAGE(.width = SIDE, .height = SIDE),

@@ -57,9 +57,8 @@ def main() -> None:
         given.chart,
     )
 
-    print(
-        f"Twiddle {twiddle.__version__} on {platform.machine()}, {CORES} cores, --device {given.device}"
-    )
+    machine = f"{platform.machine()}, {CORES} cores"
+    print(f"Twiddle {twiddle.__version__} on {machine}, --device {given.device}")
     for device in twiddle.devices():
         print(f"- {device.index}: {device.name}, {device.platform} {device.driver}")
     for name in given.groups or [name for name in GROUPS if name != "sweep"]:

@@ -101,9 +101,10 @@ def restoration(settings: Settings) -> None:
         ("notch", twiddle.notch, "remove", (striped,)),
         ("deblur", twiddle.deblur, "deblur", (blurred, psf)),
     ):
-        peer = settings.prototypes and partial(
-            runpy.run_path(str(settings.prototypes / f"recipes/{name}.py"))[function], *arguments
-        )
+        peer = None
+        if settings.prototypes:
+            recipe = runpy.run_path(str(settings.prototypes / f"recipes/{name}.py"))
+            peer = partial(recipe[function], *arguments)
         with scipy.fft.set_workers(CORES):
             _compare(
                 name, truth, partial(ours, *arguments, device=settings.device), peer, 5, settings

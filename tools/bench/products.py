@@ -6,6 +6,7 @@ import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from ctypes import c_double, c_long, c_size_t, c_uint64, c_void_p
+from typing import Any
 
 import numpy as np
 from on_device import Buffer, Job
@@ -83,7 +84,7 @@ def _flint_share(f: Array, g: Array, q: int, wanted: Array, start: float) -> flo
     """python-flint holds the GIL, so each core has a process."""
     import flint
 
-    make = flint.fmpz_mod_poly_ctx(q) if q == 2**64 else lambda values: flint.nmod_poly(values, q)
+    make: Any = flint.fmpz_mod_poly_ctx(q) if q == 2**64 else lambda f: flint.nmod_poly(f, q)
     n, pairs = f.shape[1], [(make(a), make(b)) for a, b in zip(f.tolist(), g.tolist(), strict=True)]
     time.sleep(max(start - time.monotonic(), 0))
     began = time.perf_counter()
@@ -123,7 +124,7 @@ def _moduli(settings: Settings) -> None:
 
 
 def _prototype(source: str, job: Job, n: int, wanted: Array) -> Contender:
-    """The kernel takes eight products a group, and centred roots in bit-reversed order as doubles."""
+    """The kernel takes eight products a group, and centred, bit-reversed roots as doubles."""
     q, bits, library = PRIME_49, n.bit_length() - 1, adapter("kernel")
     assert library
     psi = next(

@@ -42,7 +42,7 @@ def psnr(got: NDArray[Any], truth: NDArray[Any]) -> float:
 def load(picture: Path | None) -> NDArray[Any]:
     """The first page, without its alpha, as (height, width, 1 or 3)."""
     if not picture:
-        return np.asarray(scene.draw(768, 512)) / 255
+        return np.asarray(np.array(scene.draw(768, 512)) / 255)
     command("convert", picture, "-o", FOLDER / "given.npy")
     pixels = np.load(FOLDER / "given.npy")
     (FOLDER / "given.npy").unlink()

@@ -42,7 +42,7 @@ def notch(truth: Array) -> None:
 def deblur(truth: Array, random: np.random.Generator) -> None:
     shake = Image.new("F", (15, 15))
     ImageDraw.Draw(shake).line([(2, 10), (6, 3), (9, 9), (13, 6)], 1)
-    psf = np.asarray(shake) / np.sum(shake)
+    psf = np.asarray(shake) / np.asarray(shake).sum()
     blurred = twiddle.convolve(truth, psf) + random.normal(0, 0.01, truth.shape)
     show(
         "deblur",

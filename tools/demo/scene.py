@@ -8,27 +8,12 @@ _OVERSAMPLING = 3
 
 def _texture(random: np.random.Generator, size: tuple[int, int], stretch: int = 1) -> np.ndarray:
     """Noise at every scale, coarser ones stronger, as in nature."""
-    layers = [
-        (
-            Image.fromarray(
-                random.normal(size=(2 + (size[1] >> k), 2 + (size[0] >> k) // stretch)).astype(
-                    np.float32
-                )
-            ),
-            1.35**k,
-        )
-        for k in range(1, 9)
-    ]
-    return (
-        np.sum(
-            [
-                np.asarray(layer.resize(size, Image.Resampling.BICUBIC)) * weight
-                for layer, weight in layers
-            ],
-            0,
-        )[..., None]
-        / 16
-    )  # type: ignore[no-any-return]
+    total = np.zeros((*size[::-1], 1), np.float32)
+    for k in range(1, 9):
+        coarse = random.normal(size=(2 + (size[1] >> k), 2 + (size[0] >> k) // stretch))
+        layer = Image.fromarray(coarse.astype(np.float32)).resize(size, Image.Resampling.BICUBIC)
+        total[..., 0] += np.asarray(layer) * 1.35**k / 16
+    return total
 
 
 def _town(random: np.random.Generator, pen: ImageDraw.ImageDraw, width: int, shore: int) -> None:

@@ -4,20 +4,20 @@
 #include <string.h>
 #include <strings.h>
 
-static const format *const formats[] = {&png_format, &jpeg_format, &tiff_format, &pbm_format,
-                                        &pnm_format, &pfm_format,  &npy_format,  &bmp_format,
-                                        &gif_format, &hdr_format,  &tga_format,  &other_format};
+static const format *const formats[] = {
+    &png_format, &jpeg_format, &tiff_format, &pbm_format, &pnm_format,   &pfm_format, &npy_format,
+    &bmp_format, &gif_format,  &hdr_format,  &tga_format, &other_format, NULL};
 
 const format *format_for_extension(const char *extension) {
   const size_t length = strlen(extension);
-  for (size_t i = 0; i < COUNT(formats); i++)
+  for (size_t i = 0; formats[i]; i++)
     for (const char *at = formats[i]->extensions; *at; at = strchr(at, ' ') + 1)
       if (!strncasecmp(at, extension, length) && at[length] == ' ') return formats[i];
   return NULL;
 }
 
 const format *format_for_content(bytes start) {
-  for (size_t i = 0; i < COUNT(formats); i++)
+  for (size_t i = 0; formats[i]; i++)
     if (formats[i]->recognise && formats[i]->recognise(start)) return formats[i];
   return NULL;
 }

@@ -73,7 +73,8 @@ def packed(array: Array, dtype: DTypeLike) -> Array:
 def check_out(out: Array, shape: tuple[int, ...], dtype: DTypeLike) -> None:
     if out.shape != shape or out.dtype.type != np.dtype(dtype).type:
         raise ArgumentError(
-            f"out is {out.dtype} of shape {out.shape}, and the result is {np.dtype(dtype)} of shape {shape}"
+            f"out is {out.dtype} of shape {out.shape}, "
+            f"and the result is {np.dtype(dtype)} of shape {shape}"
         )
     if not out.flags.writeable:
         raise ArgumentError("out is read-only")
@@ -88,7 +89,7 @@ def run(
     out: Array | None,
     inspect: Callable[[Plan], None] | None = None,
 ) -> Array:
-    """Runs a plan on packed arrays. The result goes straight into `out` where that is packed too."""
+    """Runs a plan on packed arrays. The result goes straight into `out` if that is packed too."""
     if out is not None:
         check_out(out, shape, dtype)
     result = (

@@ -34,6 +34,6 @@ def selftest(device: Device = "auto") -> dict[str, float]:
         errors[name] = float(np.linalg.norm(got - wanted) / np.linalg.norm(wanted))
         if not errors[name] <= allowed:
             raise DeviceError(
-                f"{name} differs from the reference by {errors[name]:.1e}, and {allowed:.0e} is allowed"
+                f"{name} differs from the reference by {errors[name]:.1e}, over {allowed:.0e}"
             )
     return errors
