@@ -13,6 +13,8 @@ int open_contexts(void **state) {
   OK(tw_context_describe(device, &device_info));
   print_message("%s: %u lanes, %u threads\n", device_info.name, device_info.lanes,
                 device_info.threads);
+  const char *lanes = getenv("TWIDDLE_LANES");
+  if (lanes) assert_int_equal(device_info.lanes, strtoul(lanes, NULL, 10));
   return 0;
 }
 

@@ -145,6 +145,7 @@ void tw_descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
   const size_t scale_count = best ? MOST_SCALES : 1, iterations = options->iterations;
   for (scale *s = scales; s < scales + scale_count; s++) {
     s->lanes = (unsigned)tw_min(plan->device->lanes, s->side);
+    if (tile_bytes(s, canvas->size.channels, 2 * s->side) > tw_plan_local_bytes(plan)) s->lanes = 1;
     s->kernel = scale_kernel(plan, s, "gradient");
     if (!s->kernel) continue;
     choose_run(plan, canvas->size, s);

@@ -116,11 +116,11 @@ static tw_status choose_shape(cl_device_id device, const tw_context_options *opt
   if (!threads) TW_TRY(read_setting("TWIDDLE_THREADS", &threads));
   TW_REQUIRE(lanes <= 1 || lanes == 4 || lanes == 8 || lanes == 16,
              "lanes (TWIDDLE_LANES) must be 1, 4, 8 or 16, not %u", lanes);
+  /* Vectors are worth having only with a CPU's cache behind them, but can make do with less. */
+  const size_t least_local_per_lane = lanes ? 8192 : 16384;
   if (!lanes && (threads > 1 || info->kind == TW_DEVICE_GPU || native < 4)) lanes = 1;
   if (!lanes) lanes = native >= 16 ? 16 : native >= 8 ? 8 : 4;
-  /* Vectors are worth having only with a CPU's cache behind them. */
-  const size_t least_local_per_lane = 32768;
-  while (lanes > 1 && info->local_bytes < lanes * least_local_per_lane / 2)
+  while (lanes > 1 && info->local_bytes < lanes * least_local_per_lane)
     lanes = lanes == 4 ? 1 : lanes / 2;
   info->lanes = lanes;
   info->threads = lanes > 1 ? 1 : (uint32_t)tw_min(tw_or(threads, GPU_THREADS), largest_group);

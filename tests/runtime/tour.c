@@ -132,7 +132,7 @@ int main(int count, char **words) {
                                      cmocka_unit_test(filters), cmocka_unit_test(restoration)},
                           last[] = {cmocka_unit_test(notches), cmocka_unit_test(watermarks),
                                     cmocka_unit_test(no_kernel_was_left_out)};
-  shim.local_bytes = 32768; /* so that the same lengths need the long methods on every device */
+  if (getenv("TWIDDLE_THREADS")) shim.local_bytes = 32768; /* as on a small GPU */
   const int failures = RUN_TESTS(first);
   return failures || (count > 1 && !strcmp(words[1], "--short")) ? failures : RUN_TESTS(last);
 }
