@@ -112,8 +112,10 @@ static tw_kernel *find_kernel(const tw_schedule *schedule, const tw_step *step,
     return tw_plan_kernel(plan, &tw_source_fft_folded, schedule->lanes, "folded",
                           "-DDOUBLE=%d -DLARGE_RADICES=%d -DCHIRP=%d", is_double, large_radices,
                           step->passes[0].rounds == 2);
-  return tw_plan_kernel(plan, &tw_source_fft_passes, schedule->lanes, "passes",
-                        "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double, large_radices);
+  const bool relay = step->kind == TW_STEP_RELAY;
+  return tw_plan_kernel(plan, relay ? &tw_source_fft_relay : &tw_source_fft_passes, schedule->lanes,
+                        relay ? "relay" : "passes", "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double,
+                        large_radices);
 }
 
 void tw_schedule_finish(tw_schedule *schedule) {
@@ -167,9 +169,9 @@ static void run_passes(const tw_schedule *schedule, const tw_step *step, tw_span
       TW_UINT(written * whole_batch >= stream_from_bytes),
       TW_MEMORY(schedule->relay),
       TW_UINT(step->relay_length)};
-  const size_t not_for_folded = 3;
+  const size_t only_for_relay = 2;
   tw_plan_launch(schedule->plan, step->kernel, groups, arguments,
-                 TW_COUNT(arguments) - (step->kind == TW_STEP_FOLDED ? not_for_folded : 0));
+                 TW_COUNT(arguments) - (step->kind == TW_STEP_RELAY ? 0 : only_for_relay));
 }
 
 void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output, size_t items) {

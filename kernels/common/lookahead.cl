@@ -9,11 +9,11 @@ typedef struct {
   size_t done, pace;     // bytes so far, and for each look
 } lookahead;
 
-INLINE lookahead plan_lookahead(global const void *first, global const void *second, uint bytes,
-                                uint looks) {
+INLINE void plan_lookahead(lookahead *ahead, global const void *first, global const void *second,
+                           uint bytes, uint looks) {
   const uint cache_line = 64;
-  return (lookahead){(size_t)first, (size_t)second, 0,
-                     min((bytes + looks - 1) / looks, cache_line)};
+  *ahead =
+      (lookahead){(size_t)first, (size_t)second, 0, min((bytes + looks - 1) / looks, cache_line)};
 }
 
 INLINE void look_ahead(lookahead *ahead) {

@@ -105,7 +105,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
 
 KERNEL folded(SPAN(const real, source), SPAN(real, target), global const fft_pass *pass,
               global const uint *indices, global const real *factors, global const vec *twiddles,
-              local cvec *tile, ulong items) {
+              local cvec *tile, ulong items, uint stream) {
   OPEN(source);
   OPEN(target);
   const uint others = pass->outer[0], bytes = pass->from.values * sizeof(real);
@@ -119,7 +119,8 @@ KERNEL folded(SPAN(const real, source), SPAN(real, target), global const fft_pas
     if (++other == others) other = 0, item++;
     global const real *next_row = source + item * pass->from.item + other * pass->from.outer[0];
     global const real *next_result = target + item * pass->to.item + other * pass->to.outer[0];
-    lookahead ahead = plan_lookahead(next_row, next_result, bytes, looks);
+    lookahead ahead;
+    plan_lookahead(&ahead, next_row, next_result, bytes, looks);
     transform_row(tile, pass, indices + pass->to.places, factors, twiddles, row, result, &ahead);
   }
 }

@@ -117,10 +117,13 @@ INLINE void transform(local cvec *tile, global const fft_pass *pass, global cons
   const uint points = pass->points, stages = pass->stage_count;
 #if LANES > 1
   const uint wide = pass->wide_stages, part = wide < stages ? pass->stages[wide].span : points;
-  if (round == 0) run_stages(tile, pass, factors, 0, wide, 0, points, 0, ahead);
-  for (uint first = 0; first < points; first += part)
-    run_stages(tile, pass, factors, wide, stages, first, part, round, ahead);
-  if (round == 1) run_stages(tile, pass, factors, 0, wide, 0, points, 1, ahead);
+  // The wide stages take a turn of their own: before the parts' in round 0, and after them in 1.
+  const int whole_at = round ? points : -part;
+  ROLLED for (int first = round ? 0 : whole_at; first < (int)(points + round); first += part) {
+    const bool whole = first == whole_at;
+    run_stages(tile, pass, factors, whole ? 0 : wide, whole ? wide : stages, whole ? 0 : first,
+               whole ? points : part, round, ahead);
+  }
 #else
   run_stages(tile, pass, factors, 0, stages, 0, points, round, ahead);
 #endif

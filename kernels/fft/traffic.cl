@@ -39,7 +39,7 @@ INLINE void store_tile(local cvec *tile, uint pitch, pass_view view, global cons
 // Each vector path returns how many values it moved, and single values make up the rest. Lanes
 // that have no transform repeat the last one, so that nothing slow or foreign gets into them.
 
-INLINE uint load_along(local vec *tile, const pass_view *view, global const uint *places,
+INLINE uint load_along(local cvec *tile, const pass_view *view, global const uint *places,
                        global const real *memory, uint live) {
   const uint whole = view->values / LANES * LANES;
   for (uint v = 0; v < whole; v += LANES) {
@@ -50,32 +50,32 @@ INLINE uint load_along(local vec *tile, const pass_view *view, global const uint
       row += lane + 1 < live ? view->lane : 0;
     }
     TRANSPOSE(vec, rows)
-    UNROLL for (uint i = 0; i < LANES; i++) tile[places[v + i]] = rows[i];
+    UNROLL for (uint i = 0; i < LANES; i++) * part_at(tile, places[v + i]) = rows[i];
   }
   return whole;
 }
 
 enum { ROWS_AHEAD = 16 };
 
-INLINE uint load_across(local vec *tile, const pass_view *view, global const uint *places,
+INLINE uint load_across(local cvec *tile, const pass_view *view, global const uint *places,
                         global const real *memory) {
-  for (uint v = 0; v < view->values; v++) tile[places[v]] = LOAD(memory + value_offset(view, v));
+  for (uint v = 0; v < view->values; v++)
+    *part_at(tile, places[v]) = LOAD(memory + value_offset(view, v));
   return view->values;
 }
 
-INLINE uint load_across_pairs(local vec *tile, const pass_view *view, global const uint *places,
+INLINE uint load_across_pairs(local cvec *tile, const pass_view *view, global const uint *places,
                               global const real *memory) {
   for (uint v = 0; v < view->values; v += 2, memory += view->jump) {
     PREFETCH(memory + ROWS_AHEAD * view->jump);
     PREFETCH(memory + ROWS_AHEAD * view->jump + LANES);
-    *(local cvec *)(tile + places[v]) = load_pairs(memory);
+    tile[places[v] / 2] = load_pairs(memory);
   }
   return view->values;
 }
 
-ROUTINE void load_tile(local cvec *slots, uint pitch, pass_view view, global const uint *places,
+ROUTINE void load_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
                        global const void *memory, ulong start, uint live) {
-  local vec *tile = (local vec *)slots;
   global const real *reals = (global const real *)memory + start;
   const bool full = live == LANES || view.blocked;
   uint moved = 0;
@@ -85,20 +85,25 @@ ROUTINE void load_tile(local cvec *slots, uint pitch, pass_view view, global con
     moved = load_across_pairs(tile, &view, places, reals);
   for (uint v = moved; v < view.values; v++) {
     const ulong at = start + value_offset(&view, v);
-    local real *place = (local real *)(tile + places[v]);
+    local real *place = (local real *)part_at(tile, places[v]);
     ROLLED for (uint lane = 0; lane < LANES; lane++) place[lane] =
         read_sample(memory, at + min(lane, live - 1) * view.lane, view.type);
   }
 }
 
-INLINE uint store_along(local const vec *tile, const pass_view *view, global const uint *places,
+// Writing past the cache pays only for whole cache lines. Halves of them, in many rows at once, are
+// several times slower than plain stores.
+INLINE bool streams_rows(ulong pitch) { return sizeof(vec) == 64 && pitch % LANES == 0; }
+
+INLINE uint store_along(local cvec *tile, const pass_view *view, global const uint *places,
                         global real *memory, uint live, real2 gain, bool stream) {
   const uint whole = view->values / LANES * LANES;
-  stream &= view->lane % LANES == 0;
+  stream &= streams_rows(view->lane);
   for (uint v = 0; v < whole; v += LANES) {
     global real *row = memory + value_offset(view, v);
     vec rows[LANES];
-    UNROLL for (uint i = 0; i < LANES; i++) rows[i] = tile[places[v + i]] * gain.x + gain.y;
+    UNROLL for (uint i = 0; i < LANES; i++) rows[i] =
+        *part_at(tile, places[v + i]) * gain.x + gain.y;
     TRANSPOSE(vec, rows)
     // Last lane first: those without a transform go where a real one then overwrites them.
     row += (live - 1) * view->lane;
@@ -115,25 +120,23 @@ INLINE uint store_along(local const vec *tile, const pass_view *view, global con
   return whole;
 }
 
-INLINE uint store_across(local const vec *tile, const pass_view *view, global const uint *places,
+INLINE uint store_across(local cvec *tile, const pass_view *view, global const uint *places,
                          global real *memory, real2 gain) {
   for (uint v = 0; v < view->values; v++)
-    STORE(tile[places[v]] * gain.x + gain.y, memory + value_offset(view, v));
+    STORE(*part_at(tile, places[v]) * gain.x + gain.y, memory + value_offset(view, v));
   return view->values;
 }
 
-INLINE uint store_across_pairs(local const vec *tile, const pass_view *view,
-                               global const uint *places, global real *memory, real2 gain,
-                               bool stream) {
+INLINE uint store_across_pairs(local cvec *tile, const pass_view *view, global const uint *places,
+                               global real *memory, real2 gain, bool stream) {
   stream &= view->jump % LANES == 0;
   for (uint v = 0; v < view->values; v += 2, memory += view->jump)
-    store_pairs(scale(*(local const cvec *)(tile + places[v]), gain.x), memory, stream);
+    store_pairs(scale(tile[places[v] / 2], gain.x), memory, stream);
   return view->values;
 }
 
-ROUTINE void store_tile(local cvec *slots, uint pitch, pass_view view, global const uint *places,
+ROUTINE void store_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
                         global void *memory, ulong start, uint live, real2 gain, bool stream) {
-  local const vec *tile = (local const vec *)slots;
   global real *reals = (global real *)memory + start;
   const bool full = live == LANES || view.blocked;
   uint moved = 0;
@@ -145,7 +148,7 @@ ROUTINE void store_tile(local cvec *slots, uint pitch, pass_view view, global co
     moved = store_across_pairs(tile, &view, places, reals, gain, stream);
   for (uint v = moved; v < view.values; v++) {
     const ulong at = start + value_offset(&view, v);
-    local const real *place = (local const real *)(tile + places[v]);
+    local const real *place = (local const real *)part_at(tile, places[v]);
     ROLLED for (uint lane = 0; lane < live; lane++)
         write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain.x + gain.y);
   }

@@ -71,7 +71,8 @@ KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_
             bits,
             (pass->root << pass->levels_before) + block,
             constants + (inverse ? s.given->inverse_roots : s.given->roots)};
-  lookahead idle = plan_lookahead(pass, pass, 0, 1);
+  lookahead idle;
+  plan_lookahead(&idle, pass, pass, 0, 1);
   load_columns(t, at, pass->first, input, s);
   SYNC();
 #if LANES > 1

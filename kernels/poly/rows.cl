@@ -136,8 +136,8 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
   const uint first_unit = (uint)get_group_id(0) / pass->primes * width * LANES;
   const units u = {pass, first_unit, min(all_units - first_unit, width * LANES),
                    (uint)get_group_id(0) % pass->primes};
-  const field f = open_field(fields + u.prime);
-  const setting s = {f, fields + u.prime, pass->modulus, faults};
+  const setting s = {open_field(fields + u.prime), fields + u.prime, pass->modulus, faults};
+  const field f = s.arithmetic;
   const uint rounds = (pass->terms + (1u << pass->partial_bits) - 1) >> pass->partial_bits;
   local element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
 
@@ -162,11 +162,12 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
   const uint bytes =
       min(pass->first.length, pass->first.pitch) * LANES * (is_short(pass->first.type) ? 4 : 8);
   const uint looks = points / 8 * pass->levels + 1;
-  lookahead inputs =
-      plan_lookahead(row_address(first, next, FIRST, pass->first),
-                     row_address(second, next, SECOND, pass->second), bytes, looks * down.copies);
+  lookahead inputs;
+  plan_lookahead(&inputs, row_address(first, next, FIRST, pass->first),
+                 row_address(second, next, SECOND, pass->second), bytes, looks * down.copies);
   global const uchar *results = row_address(output, u, OUTPUT, pass->output);
-  lookahead outputs = plan_lookahead(results, results + bytes / 2, bytes / 2, looks);
+  lookahead outputs;
+  plan_lookahead(&outputs, results, results + bytes / 2, bytes / 2, looks);
 
   for (uint round = 0; round < rounds; round++) {
     const uint inverse_levels = steps & STEP_INVERSE && round + 1 == rounds ? pass->levels : 0;

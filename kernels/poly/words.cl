@@ -14,13 +14,7 @@ typedef struct {
 INLINE wvec smaller(wvec a, wvec b) { return a < b ? a : b; }
 INLINE wvec larger(wvec a, wvec b) { return a > b ? a : b; }
 INLINE wvec sign_mask(wvec a) { return REINTERPRET(ulong, REINTERPRET(long, a) >> 63); }
-INLINE wvec magnitude(wvec a) {
-#if LANES == 1
-  return abs(as_long(a));
-#else
-  return (a ^ sign_mask(a)) - sign_mask(a);
-#endif
-}
+INLINE wvec magnitude(wvec a) { return abs(REINTERPRET(long, a)); }
 
 INLINE ulong largest_lane(wvec a) {
 #if LANES == 8
@@ -50,8 +44,9 @@ INLINE wvec high_product(wvec a, wvec b) {
 }
 
 INLINE wide add_product(wide sum, wvec a, wvec b) {
-  const wvec low = sum.low + a * b, high = sum.high + high_product(a, b);
-  return (wide){low < sum.low ? high + 1 : high, low};
+  const wvec term = a * b, low = sum.low + term;
+  const wvec carry = ((sum.low & term) | ((sum.low | term) & ~low)) >> 63;
+  return (wide){sum.high + high_product(a, b) + carry, low};
 }
 
 // Möller and Granlund's division by an invariant. Takes x.high < q; returns x mod q.

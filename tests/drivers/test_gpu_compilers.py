@@ -31,9 +31,11 @@ TARGETS = {
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize("program", [name for name in PROGRAMS if name != "fft/folded.cl"])
+@pytest.mark.parametrize(
+    "program", [name for name in PROGRAMS if name not in ("fft/folded.cl", "fft/relay.cl")]
+)
 def test_compiles(run, program, target):
-    """The folded kernel is left out: it arranges vectors, and the GPU shape has none."""
+    """Two kernels are left out, which only the CPU shape uses."""
     options, entry = TARGETS[target]
     for variant in VARIANTS.get(program, [""]):
         assembly = run(

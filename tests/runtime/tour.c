@@ -32,6 +32,7 @@ static void transforms(void **state) {
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {120}, .batch = 3));
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {512}, .direction = TW_INVERSE));
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {1861}));
+  TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {675}));
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {7680}, .kind = TW_REAL));
   TRY(8e-7, x, NULL, tw_plan_fft,
       &TW_FFT(.shape = {67, 10}, .kind = TW_REAL, .direction = TW_INVERSE));
@@ -118,7 +119,7 @@ static void no_kernel_was_left_out(void **state) {
     char word[64];
     snprintf(word, sizeof word, " %s ", names[i]);
     if (strstr(shim.kernels_launched, word) ||
-        (device_info.lanes == 1 && !strcmp(names[i], "folded")))
+        (device_info.lanes == 1 && strstr("folded relay", names[i])))
       continue;
     print_error("%s was never launched\n", names[i]);
     missed++;

@@ -1,0 +1,59 @@
+// One tile's way through a pass.
+#pragma once
+
+#include "fft/adjust.cl"
+#include "fft/traffic.cl"
+
+typedef struct {
+  global const uint *indices;
+  global const real *factors, *lane_factors;
+} tables;
+
+// Which transforms a tile holds.
+typedef struct {
+  uint tile, outer[2];
+  ulong item;
+} position;
+
+INLINE ulong tile_start(global const pass_view *view, position at, ulong first_lane) {
+  return view->offset + (view->blocked ? at.tile * view->tile : first_lane * view->lane) +
+         at.outer[0] * view->outer[0] + at.outer[1] * view->outer[1] + at.item * view->item;
+}
+
+ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, position at,
+                      ulong lanes, global const void *source, global void *target, bool stream,
+                      lookahead *ahead) {
+  const uint capacity = WIDTH(pass) * LANES;
+  ulong first_lane = (ulong)at.tile * capacity;
+  if (pass->overlap && first_lane + capacity > lanes) first_lane = lanes - capacity;
+  const uint live = min(lanes - first_lane, (ulong)capacity);
+  load_tile(tile, pass->pitch, pass->from, t.indices + pass->from.places, source,
+            tile_start(&pass->from, at, first_lane), live);
+  SYNC();
+  fill(tile, pass, t.indices);
+  SYNC();
+  if (pass->tangle.pairs) untangle(tile, pass, pass->tangle, false, t.indices, t.factors);
+  SYNC();
+  for (uint round = 0;; round++) {
+    if (pass->scalings[round].count)
+      multiply_slots(tile, pass, pass->scalings[round], t.indices, t.factors, t.lane_factors,
+                     at.tile, at.outer[0]);
+    SYNC();
+    if (round == pass->rounds) break;
+    transform(tile, pass, t.factors, round, ahead);
+  }
+  if (pass->untangle.pairs) untangle(tile, pass, pass->untangle, true, t.indices, t.factors);
+  SYNC();
+  store_tile(tile, pass->pitch, pass->to, t.indices + pass->to.places, target,
+             tile_start(&pass->to, at, first_lane), live,
+             (real2)(t.factors[pass->gain], t.factors[pass->gain + 1]), stream);
+}
+
+INLINE void locate(position *at, global const fft_pass *pass, uint tile, uint rest) {
+  const uint inner = pass->outer[0], outer = pass->outer[1];
+  *at = (position){tile, {rest % inner, rest / inner % outer}, rest / inner / outer};
+}
+
+INLINE uint tile_count(global const fft_pass *pass, ulong lanes) {
+  return (lanes + WIDTH(pass) * LANES - 1) / (WIDTH(pass) * LANES);
+}
