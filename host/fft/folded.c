@@ -26,7 +26,12 @@ static tw_span make_twiddles(tw_schedule *schedule, size_t length, bool inverse,
   const size_t lanes = schedule->lanes;
   const tw_roots roots = tw_roots_make(schedule->plan, length, inverse);
   tw_table table = tw_schedule_reals(schedule);
-  for (size_t k = 0; k < length / lanes; k++) tw_add_lane_roots(&table, &roots, k, 0, lanes, gain);
+  for (size_t k = 0; k < length / lanes; k++)
+    for (size_t i = 0; i < 2 * lanes; i++) {
+      const tw_exact root =
+          tw_root(&roots, k * FOLDED_NUMBER(i % lanes, lanes, 16 / schedule->real_bytes));
+      tw_table_add_real(&table, gain * (i < lanes ? root.re : root.im));
+    }
   tw_roots_release(schedule->plan, &roots);
   return tw_table_upload(&table);
 }

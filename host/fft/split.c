@@ -107,7 +107,11 @@ static void add_lane_twiddles(tw_schedule *schedule, const tw_roots *roots, size
   tw_table table = tw_schedule_reals(schedule);
   for (size_t tile = 0; tile < (full ? tiles : 1); tile++) {
     const size_t first = pass->overlap ? tw_min(tile * across, rest - across) : tile * across;
-    for (size_t k = 0; k < pass->points; k++) tw_add_lane_roots(&table, roots, k, first, across, 1);
+    for (size_t k = 0; k < pass->points; k++)
+      for (size_t i = 0; i < 2 * across; i++) {
+        const tw_exact root = tw_root(roots, k * (first + i % across));
+        tw_table_add_real(&table, i < across ? root.re : root.im);
+      }
   }
   step->factors = tw_table_upload(&table);
   scaling->by_lane = true;

@@ -79,7 +79,10 @@ static void add_stages(tw_schedule *schedule, fft_pass *pass) {
   const tw_roots roots = tw_roots_make(schedule->plan, pass->points, false);
   for (uint32_t span = pass->points; span > 1; pass->stage_count++) {
     pass_stage *stage = &pass->stages[pass->stage_count];
-    const uint32_t radix = (uint32_t)next_radix(span);
+    /* AVX's 16 registers hold a butterfly of 8 only where it has no twiddles. */
+    const bool cramped =
+        schedule->lanes * schedule->real_bytes == 32 && span > 8 && next_radix(span) == 8;
+    const uint32_t radix = cramped ? 4 : (uint32_t)next_radix(span);
     *stage = (pass_stage){.radix = radix, .span = span, .roots = tw_table_end(factors)};
     for (size_t k = 0; k < radix; k++)
       tw_table_add_complex(factors, tw_root(&roots, k * (pass->points / radix)));
@@ -178,14 +181,6 @@ pass_untangling tw_pass_untangling(tw_schedule *schedule, const fft_pass *pass, 
   tw_table_add_index(&schedule->indices, tw_pass_spare_slot(schedule, pass));
   tw_add_untangling_weights(&schedule->factors, n, inverse, half + 1, 1, gains);
   return step;
-}
-
-void tw_add_lane_roots(tw_table *table, const tw_roots *roots, size_t k, size_t first, size_t count,
-                       long double gain) {
-  for (size_t i = 0; i < 2 * count; i++) {
-    const tw_exact root = tw_root(roots, k * (first + i % count));
-    tw_table_add_real(table, gain * (i < count ? root.re : root.im));
-  }
 }
 
 static size_t table_entry(const tw_schedule *schedule, size_t at) {

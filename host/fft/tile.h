@@ -56,10 +56,6 @@ void tw_add_untangling_weights(tw_table *table, size_t n, bool inverse, size_t c
 pass_untangling tw_pass_untangling(tw_schedule *schedule, const fft_pass *pass, tw_slot_order order,
                                    size_t n, bool inverse, const double *gains);
 
-/* Adds the roots k × first, k × (first + 1), ...: `count` real parts, then the imaginary ones. */
-void tw_add_lane_roots(tw_table *table, const tw_roots *roots, size_t k, size_t first, size_t count,
-                       long double gain);
-
 /* Sets a view's places: value v is part v mod 2 of the element in slots[v / 2]. `slots` is a table,
  * of at least `count` entries. */
 void tw_view_place_pairs(tw_schedule *schedule, pass_view *view, uint32_t slots, size_t count);

@@ -4,20 +4,33 @@
 
 #include "common/shape.cl"
 
+// Two streams of addresses.
 typedef struct {
-  size_t first, second;  // two regions of the same length
-  size_t done, pace;     // bytes so far, and for each look
+  size_t next[2], step[2];
+  int left;
 } lookahead;
+
+INLINE void look_by(lookahead *ahead, int i, global const void *start, size_t step) {
+  ahead->next[i] = (size_t)start;
+  ahead->step[i] = step;
+}
+
+// Stream i is to cover `bytes` in a row, in the given number of looks.
+INLINE void look_along(lookahead *ahead, int i, global const void *start, uint bytes, uint looks) {
+  const uint cache_line = 64;
+  look_by(ahead, i, start, min((bytes + looks - 1) / looks, cache_line));
+  ahead->left = looks;
+}
 
 INLINE void plan_lookahead(lookahead *ahead, global const void *first, global const void *second,
                            uint bytes, uint looks) {
-  const uint cache_line = 64;
-  *ahead =
-      (lookahead){(size_t)first, (size_t)second, 0, min((bytes + looks - 1) / looks, cache_line)};
+  look_along(ahead, 0, first, bytes, looks);
+  look_along(ahead, 1, second, bytes, looks);
 }
 
 INLINE void look_ahead(lookahead *ahead) {
-  PREFETCH(ahead->first + ahead->done);
-  PREFETCH(ahead->second + ahead->done);
-  ahead->done += ahead->pace;
+  UNROLL for (int i = 0; i < 2; i++) {
+    PREFETCH(ahead->next[i]);
+    ahead->next[i] += ahead->step[i];
+  }
 }

@@ -7,18 +7,34 @@
 
 #if LANES > 1
 
+// Parting complex numbers within groups of 16 bytes takes half the shuffles, and leaves number
+// FOLDED_NUMBER(i) in lane i. The twiddles and the transposes allow for that.
+#define NUMBER(i) FOLDED_NUMBER(i, LANES, GROUP)
+#define IN_TURN_IN_GROUP(i, high) \
+  (i % 2 * LANES + i / GROUP * GROUP + i % GROUP / 2 + high * GROUP / 2)
+
+INLINE cvec parted(vec low, vec high) {
+  return (cvec){PICK(low, high, ALTERNATE_IN_GROUP, 0), PICK(low, high, ALTERNATE_IN_GROUP, 1)};
+}
+INLINE cvec joined(cvec z) {
+  return (cvec){PICK(z.re, z.im, IN_TURN_IN_GROUP, 0), PICK(z.re, z.im, IN_TURN_IN_GROUP, 1)};
+}
+#define READ(pairs) parted(LOAD(pairs), LOAD((pairs) + LANES))
+#define WRITE(z, pairs) STORE(joined(z).re, pairs), STORE(joined(z).im, (pairs) + LANES)
+
 // Bins `first` onward, each with its lanes turned by their twiddles and then transformed.
 INLINE void finish_bins(local const cvec *tile, global const uint *slots,
                         global const vec *twiddles, cvec *v) {
   vec re[LANES], im[LANES];
   UNROLL for (uint k = 0; k < LANES; k++) {
-    const cvec z = multiply(tile[slots[k]], (cvec){twiddles[2 * k], twiddles[2 * k + 1]});
+    const uint bin = NUMBER(k);
+    const cvec z = multiply(tile[slots[bin]], (cvec){twiddles[2 * bin], twiddles[2 * bin + 1]});
     re[k] = z.re;
     im[k] = z.im;
   }
   TRANSPOSE(vec, re)
   TRANSPOSE(vec, im)
-  UNROLL for (uint k = 0; k < LANES; k++) v[k] = (cvec){re[k], im[k]};
+  UNROLL for (uint k = 0; k < LANES; k++) v[NUMBER(k)] = (cvec){re[k], im[k]};
   VECTOR(dft)(v);
 }
 
@@ -29,11 +45,14 @@ INLINE void restart_bins(local cvec *tile, global const uint *slots, global cons
                          cvec *v) {
   vec re[LANES], im[LANES];
   VECTOR(dft)(v);
-  UNROLL for (uint k = 0; k < LANES; k++) re[k] = v[k].re, im[k] = v[k].im;
+  UNROLL for (uint k = 0; k < LANES; k++) re[k] = v[NUMBER(k)].re, im[k] = v[NUMBER(k)].im;
   TRANSPOSE(vec, re)
   TRANSPOSE(vec, im)
-  UNROLL for (uint k = 0; k < LANES; k++) tile[slots[k]] =
-      multiply((cvec){re[k], im[k]}, (cvec){twiddles[2 * k], twiddles[2 * k + 1]});
+  UNROLL for (uint k = 0; k < LANES; k++) {
+    const uint bin = NUMBER(k);
+    tile[slots[bin]] =
+        multiply((cvec){re[k], im[k]}, (cvec){twiddles[2 * bin], twiddles[2 * bin + 1]});
+  }
 }
 
 INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global const uint *slots,
@@ -44,11 +63,9 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
   global const real *spectrum = factors + pass->scalings[1].factors;
   real last[2 * LANES];
   for (uint j = 0; j < whole; j++)
-    tile[j] = multiply(load_pairs(row + 2 * LANES * j), load_pairs(chirp + 2 * LANES * j));
-  for (uint i = 0; i < 2 * LANES; i++)
-    last[i / 2 + i % 2 * LANES] = i < n % LANES * 2 ? row[2 * LANES * whole + i] : 0;
-  tile[whole] =
-      multiply((cvec){LOAD(last), LOAD(last + LANES)}, load_pairs(chirp + 2 * LANES * whole));
+    tile[j] = multiply(READ(row + 2 * LANES * j), READ(chirp + 2 * LANES * j));
+  for (uint i = 0; i < 2 * LANES; i++) last[i] = i < n % LANES * 2 ? row[2 * LANES * whole + i] : 0;
+  tile[whole] = multiply(READ(last), READ(chirp + 2 * LANES * whole));
   for (uint j = whole + 1; j < m; j++) tile[j] = (cvec){0, 0};
 
   transform(tile, pass, factors, 0, ahead);
@@ -57,23 +74,20 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
     finish_bins(tile, slots + first, twiddles + 2 * first, v);
     // An inverse is the conjugate of the forward transform of the conjugate.
     UNROLL for (uint k = 0; k < LANES; k++) v[k] =
-        conjugate(multiply(v[k], load_pairs(spectrum + 2 * (k * m + first))));
+        conjugate(multiply(v[k], READ(spectrum + 2 * (k * m + first))));
     restart_bins(tile, slots + first, twiddles + 2 * first, v);
   }
   transform(tile, pass, factors, 1, ahead);
 
   const real gain = factors[pass->gain];
   for (uint j = 0; j <= whole; j++) {
-    const cvec z = scale(multiply(conjugate(tile[j]), load_pairs(chirp + 2 * LANES * j)), gain);
-    if (j < whole) {
-      store_pairs(z, result + 2 * LANES * j, false);
-    } else {
-      STORE(z.re, last);
-      STORE(z.im, last + LANES);
-    }
+    const cvec z = scale(multiply(conjugate(tile[j]), READ(chirp + 2 * LANES * j)), gain);
+    if (j < whole)
+      WRITE(z, result + 2 * LANES * j);
+    else
+      WRITE(z, last);
   }
-  for (uint i = 0; i < n % LANES * 2; i++)
-    result[2 * LANES * whole + i] = last[i / 2 + i % 2 * LANES];
+  for (uint i = 0; i < n % LANES * 2; i++) result[2 * LANES * whole + i] = last[i];
 }
 
 #else
@@ -84,7 +98,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
                           global const real *row, global real *result, lookahead *ahead) {
   const uint m = pass->points;
   for (uint j = 0; j < m; j++) {
-    tile[j] = load_pairs(row + 2 * LANES * j);
+    tile[j] = READ(row + 2 * LANES * j);
     look_ahead(ahead);
   }
   transform(tile, pass, factors, 0, ahead);
@@ -95,7 +109,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
     cvec v[LANES];
     finish_bins(tile, slots + first, twiddles + 2 * first, v);
     UNROLL for (int k = 0; k < LANES; k++) {
-      store_pairs(v[k], k ? wrapped + k * step : bins, false);
+      WRITE(v[k], k ? wrapped + k * step : bins);
       look_ahead(ahead);
     }
   }

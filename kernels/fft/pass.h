@@ -18,6 +18,11 @@ enum { MOST_STAGES = 12, LARGEST_CPU_RADIX = 61, LARGEST_GPU_RADIX = 13 };
 /* Padding spreads power-of-two strides over a GPU's banks. On a CPU it costs more than it saves. */
 #define GPU_SLOT(i) ((i) + ((i) >> 4) + ((i) >> 8))
 
+/* Which of a vector's complex numbers the folded kernel holds in lane i. `group` reals fill 16
+ * bytes. */
+#define FOLDED_NUMBER(i, lanes, group) \
+  ((i) % (group) / ((group) / 2) * (lanes) / 2 + (i) / (group) * (group) / 2 + (i) % ((group) / 2))
+
 enum {
   ACCESS_SCATTERED,
   ACCESS_ALONG,       /* a transform's own values are neighbours */

@@ -4,18 +4,19 @@
 // CPU drivers give each core a run of consecutive groups, so the next tile is likely ours too.
 INLINE void look_to_next_tile(lookahead *ahead, global const fft_pass *pass, position at,
                               global const real *source, global const real *target, bool stream) {
-#if LANES > 1
+  const bool across[] = {pass->from.access == ACCESS_ACROSS_PAIRS,
+                         pass->to.access == ACCESS_ACROSS_PAIRS};
+  const uint looks = across[0] || across[1] ? pass->points : stage_looks(pass);
   at.tile++;
   source += tile_start(&pass->from, at, (ulong)at.tile * LANES);
   target += tile_start(&pass->to, at, (ulong)at.tile * LANES);
-  const uint from = pass->from.region;
-  const uint to =
-      stream && vector_aligned(target) && streams_rows(pass->to.lane) ? 0 : pass->to.region;
-  plan_lookahead(ahead, from ? source : target, to ? target : source, max(from, to) * sizeof(real),
-                 stage_looks(pass));
-#else
-  plan_lookahead(ahead, source, target, 0, 1);
-#endif
+  look_along(ahead, 0, source, pass->from.region * sizeof(real), looks);
+  look_along(ahead, 1, target, pass->to.region * sizeof(real), looks);
+  // Columns are a cache line in each row. For the target, it is this tile's that will be needed.
+  if (across[0]) look_by(ahead, 0, source + 2 * LANES - 1, pass->from.jump * sizeof(real));
+  if (across[1]) look_by(ahead, 1, target - 1, pass->to.jump * sizeof(real));
+  if (can_stream(stream, target, across[1] ? pass->to.jump : pass->to.lane))
+    look_by(ahead, 1, pass, 0);
 }
 
 KERNEL passes(SPAN(const uchar, source), SPAN(uchar, target), global const fft_pass *pass,

@@ -57,9 +57,11 @@
       dft;                                                                                         \
       if (j && !round) TURN(LOOP);                                                                 \
       LOOP for (uint k = 0; k < radix; k++) POINT(k) = v[k];                                       \
-      LOOP for (uint k = 0; k < radix / 2; k++) look_ahead(&ahead);                                \
+      if (ahead.left > 0) LOOP                                                                     \
+        for (uint k = 0; k < radix / 2; k++) look_ahead(&ahead);                                   \
+      ahead.left -= radix / 2;                                                                     \
     })                                                                                             \
-    shared->done = ahead.done;                                                                     \
+    *shared = ahead;                                                                               \
   }
 
 STAGE(stage2, 2, 2, UNROLL, dft2(v))

@@ -9,6 +9,12 @@ INLINE ulong value_offset(const pass_view *view, uint v) {
   return (v >> view->shift) * view->jump + (v & ((1u << view->shift) - 1)) * view->step;
 }
 
+// Writing past the cache pays only for whole cache lines. Halves of them, in many rows at once, are
+// several times slower than plain stores.
+INLINE bool can_stream(bool wanted, global const real *first_row, ulong pitch) {
+  return sizeof(vec) == 64 && wanted && vector_aligned(first_row) && pitch % LANES == 0;
+}
+
 #if LANES == 1
 
 // Orders the loop so that neighbouring work-items touch neighbouring addresses.
@@ -91,14 +97,10 @@ ROUTINE void load_tile(local cvec *tile, uint pitch, pass_view view, global cons
   }
 }
 
-// Writing past the cache pays only for whole cache lines. Halves of them, in many rows at once, are
-// several times slower than plain stores.
-INLINE bool streams_rows(ulong pitch) { return sizeof(vec) == 64 && pitch % LANES == 0; }
-
 INLINE uint store_along(local cvec *tile, const pass_view *view, global const uint *places,
                         global real *memory, uint live, real2 gain, bool stream) {
   const uint whole = view->values / LANES * LANES;
-  stream &= streams_rows(view->lane);
+  stream = can_stream(stream, memory, view->lane);
   for (uint v = 0; v < whole; v += LANES) {
     global real *row = memory + value_offset(view, v);
     vec rows[LANES];
@@ -129,7 +131,7 @@ INLINE uint store_across(local cvec *tile, const pass_view *view, global const u
 
 INLINE uint store_across_pairs(local cvec *tile, const pass_view *view, global const uint *places,
                                global real *memory, real2 gain, bool stream) {
-  stream &= view->jump % LANES == 0;
+  stream = can_stream(stream, memory, view->jump);
   for (uint v = 0; v < view->values; v += 2, memory += view->jump)
     store_pairs(scale(tile[places[v] / 2], gain.x), memory, stream);
   return view->values;
@@ -140,7 +142,7 @@ ROUTINE void store_tile(local cvec *tile, uint pitch, pass_view view, global con
   global real *reals = (global real *)memory + start;
   const bool full = live == LANES || view.blocked;
   uint moved = 0;
-  stream &= vector_aligned(reals);
+
   if (view.access == ACCESS_ALONG)
     moved = store_along(tile, &view, places, reals, live, gain, stream);
   if (view.access == ACCESS_ACROSS && full) moved = store_across(tile, &view, places, reals, gain);

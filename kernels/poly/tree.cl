@@ -124,7 +124,7 @@ ROUTINE void descend(tree t, field f, uint top, uint bottom, uint first, uint co
     two_levels(t, f, level, first, count, false, &ahead);
     SYNC();
   }
-  shared->done = ahead.done;
+  *shared = ahead;
 }
 
 ROUTINE void ascend(tree t, field f, uint top, uint bottom, uint first, uint count,
@@ -136,7 +136,7 @@ ROUTINE void ascend(tree t, field f, uint top, uint bottom, uint first, uint cou
   }
   if (!top && bottom) lone_level(t, f, true);
   SYNC();
-  shared->done = ahead.done;
+  *shared = ahead;
 }
 
 // How many levels it takes for the tiles' parts to fit the L1 cache; the rest go part by part.
