@@ -4,6 +4,8 @@
 #include "fft/axis.h"
 #include "reference/reference.h"
 
+enum { FEWEST_POINTS_TO_COMPILE_FOR = 1 << 20 };
+
 static void run_schedule(tw_plan *plan, const tw_job *job) {
   tw_schedule_run(plan->state, job->first, job->output, job->count);
 }
@@ -83,6 +85,8 @@ static void plan_on_device(tw_plan *plan, const tw_fft_options *options, tw_grid
   const bool is_real = options->kind == TW_REAL, inverse = options->direction == TW_INVERSE;
   tw_schedule *schedule = tw_schedule_begin(plan, tw_real_bytes(options->precision));
   if (!schedule) return;
+  schedule->repays_compiling =
+      !is_real && tw_product(grid.rows * grid.columns, plan->batch) >= FEWEST_POINTS_TO_COMPILE_FOR;
   const tw_axis rows = {.n = grid.columns,
                         .others = grid.rows,
                         .inverse = inverse,

@@ -106,6 +106,7 @@ void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis) {
                       axis->kind == TW_AXIS_COSINE_II};
   const side output = {&axis->to, tw_axis_outputs(axis), results, axis->kind == TW_AXIS_COSINE_III};
   pass.rounds = chirp ? 2 : 1;
+  pass.inverse = axis->inverse;
   pass.from = make_view(schedule, axis, &pass, &input);
   pass.to = make_view(schedule, axis, &pass, &output);
   add_fills(schedule, axis, &pass);

@@ -1,5 +1,6 @@
 #include "fft/schedule.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -101,6 +102,28 @@ static size_t relay_groups(const tw_schedule *schedule) {
   return RELAY_GROUPS_PER_CORE * (size_t)schedule->plan->device->compute_units;
 }
 
+/* Whether kernels/fft/fixed.cl can run the pass. */
+static bool is_plain(const fft_pass *pass) {
+  bool plain = pass->from.paired && pass->to.paired && pass->stage_count > 1 && pass->rounds == 1 &&
+               !pass->fill_count;
+  for (uint32_t s = 0; s < pass->stage_count; s++) plain &= pass->stages[s].radix <= 8;
+  return plain;
+}
+
+static tw_kernel *fixed_kernel(const tw_schedule *schedule, const fft_pass *pass) {
+  char radices[2 * MOST_STAGES + 1];
+  for (size_t s = 0; s < pass->stage_count; s++)
+    snprintf(radices + 2 * s, 3, "%c,", '0' + pass->stages[s].radix);
+  const pass_view *from = &pass->from, *to = &pass->to;
+  return tw_plan_kernel(
+      schedule->plan, &tw_source_fft_fixed, 1, "fixed",
+      "-DDOUBLE=%d -DRADICES=%s -DPOINTS=%u -DCOLUMNS=%u -DINVERSE=%u -DTWIDDLED=%d "
+      "-DFROM=%zu,%zu,%u,%u -DTO=%zu,%zu,%u,%u",
+      schedule->real_bytes == sizeof(double), radices, pass->points, pass->width, pass->inverse,
+      pass->scalings[1].count > 0, (size_t)from->jump, (size_t)from->lane, from->shift,
+      from->access, (size_t)to->jump, (size_t)to->lane, to->shift, to->access);
+}
+
 static tw_kernel *find_kernel(const tw_schedule *schedule, const tw_step *step,
                               bool large_radices) {
   const int is_double = schedule->real_bytes == sizeof(double);
@@ -112,6 +135,8 @@ static tw_kernel *find_kernel(const tw_schedule *schedule, const tw_step *step,
     return tw_plan_kernel(plan, &tw_source_fft_folded, schedule->lanes, "folded",
                           "-DDOUBLE=%d -DLARGE_RADICES=%d -DCHIRP=%d", is_double, large_radices,
                           step->passes[0].rounds == 2);
+  if (schedule->repays_compiling && schedule->lanes == 1 && is_plain(step->passes))
+    return fixed_kernel(schedule, step->passes);
   const bool relay = step->kind == TW_STEP_RELAY;
   return tw_plan_kernel(plan, relay ? &tw_source_fft_relay : &tw_source_fft_passes, schedule->lanes,
                         relay ? "relay" : "passes", "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double,

@@ -43,6 +43,7 @@ typedef struct {
   tw_plan *plan;
   size_t real_bytes;
   unsigned lanes;
+  bool repays_compiling; /* a large complex DFT, which may have kernels for its own size */
   tw_table indices, factors;
   tw_step *steps[TW_MOST_STEPS];
   size_t step_count;

@@ -170,6 +170,7 @@ static tw_step make_step(tw_schedule *schedule, const tw_axis *axis, size_t done
                   .passes = {tw_pass_begin(schedule, m, lanes.count, true)}};
   fft_pass *pass = &step.passes[0];
   pass->lanes = (uint32_t)lanes.count;
+  pass->inverse = axis->inverse;
   pass->overlap = from->arrangement == TW_BLOCK_COLUMNS ? from->blocks.overlap
                                                         : relayed && rest >= schedule->lanes;
   pass->from = (pass_view){.jump = rest * done * from->point, .lane = lanes.from};

@@ -87,9 +87,12 @@ static void add_stages(tw_schedule *schedule, fft_pass *pass) {
     for (size_t k = 0; k < radix; k++)
       tw_table_add_complex(factors, tw_root(&roots, k * (pass->points / radix)));
     stage->twiddles = tw_table_end(factors);
-    for (size_t j = 0; j < span / radix; j++)
-      for (size_t k = 1; k < radix; k++)
-        tw_table_add_complex(factors, tw_root(&roots, j * k * (pass->points / span)));
+    /* A CPU reads a butterfly's twiddles in turn; a GPU reads the same one of many at once. */
+    for (size_t i = 0, apart = span / radix; i < apart * (radix - 1); i++) {
+      const size_t power = schedule->lanes > 1 ? i / (radix - 1) * (i % (radix - 1) + 1)
+                                               : i % apart * (i / apart + 1);
+      tw_table_add_complex(factors, tw_root(&roots, power * (pass->points / span)));
+    }
     pass->wide_stages += span * slot_bytes(schedule) > NARROW_BYTES;
     span /= radix;
   }
@@ -197,6 +200,7 @@ void tw_view_place_pairs(tw_schedule *schedule, pass_view *view, uint32_t slots,
 
 void tw_view_choose_access(const tw_schedule *schedule, pass_view *view) {
   const bool vectors = schedule->lanes > 1;
+  view->paired = view->shift == 1 && view->step == 1;
   if (vectors && view->type != SAMPLE_REAL)
     view->access = ACCESS_SCATTERED;  // NOLINT(bugprone-branch-clone)
   else if (view->jump == 1u << view->shift && (view->step == 1 || !view->shift))
@@ -240,24 +244,27 @@ void tw_view_block_rows(tw_schedule *schedule, pass_view *view, tw_blocks blocks
   view->access = ACCESS_ALONG;
   view->values = (uint32_t)(2 * tw_round_up(blocks.columns, across));
   view->places = tw_table_end(&schedule->indices);
+  view->paired = schedule->lanes == 1;
   for (size_t v = 0; v < view->values; v++) {
-    const size_t column = tw_blocks_column(blocks, v / (2 * across), v % across);
+    const size_t tile = v / (2 * across), lane = (view->paired ? v / 2 : v) % across,
+                 part = (view->paired ? v : v / across) % 2;
+    const size_t column = tw_blocks_column(blocks, tile, lane);
     /* A GPU's column pass leaves alone the lanes that have no column. */
-    const bool unused = schedule->lanes == 1 && v / (2 * across) * across + v % across > column;
-    tw_table_add_index(
-        &schedule->indices,
-        unused ? NO_TABLE : 2 * table_entry(schedule, slots + column) + v / across % 2);
+    const bool unused = view->paired && tile * across + lane > column;
+    tw_table_add_index(&schedule->indices,
+                       unused ? NO_TABLE : 2 * table_entry(schedule, slots + column) + part);
   }
 }
 
 void tw_view_block_columns(tw_schedule *schedule, pass_view *view, tw_blocks blocks,
                            uint32_t slots) {
+  view->paired = schedule->lanes == 1;
   view->shift = 1;
   view->jump = 2 * blocks.tile_columns;
-  view->step = blocks.tile_columns;
-  view->lane = 1;
+  view->step = view->paired ? 1 : blocks.tile_columns;
+  view->lane = view->paired ? 2 : 1;
   view->tile = block_tile_reals(blocks);
-  view->access = ACCESS_ACROSS;
+  view->access = view->paired ? ACCESS_ACROSS_PAIRS : ACCESS_ACROSS;
   view->blocked = true;
   view->region = (uint32_t)view->tile;
   tw_view_place_pairs(schedule, view, slots, 2 * blocks.rows);

@@ -64,7 +64,7 @@ void tw_view_place_pairs(tw_schedule *schedule, pass_view *view, uint32_t slots,
 void tw_view_choose_access(const tw_schedule *schedule, pass_view *view);
 
 /* Between a pass along rows and one down columns, data lies in the order that suits both:
- * [tile of columns][row][part][column]. */
+ * [tile of columns][row][part][column]. On a GPU the last two change places. */
 typedef struct {
   size_t rows, columns;
   size_t tile_columns;

@@ -14,7 +14,7 @@ struct tw_kernel {
 struct tw_program {
   tw_program *next;
   const tw_source *source;
-  char options[256];
+  char options[320];
   cl_program handle;
   tw_kernel *kernels;
 };

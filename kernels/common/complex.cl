@@ -3,7 +3,8 @@
 
 #include "common/vector.cl"
 
-typedef struct {
+// The alignment lets a GPU move both parts in one access.
+typedef struct __attribute__((aligned(2 * sizeof(real)))) {
   vec re, im;
 } cvec;
 
@@ -18,7 +19,6 @@ INLINE cvec times_minus_i(cvec a) { return (cvec){a.im, -a.re}; }
 INLINE cvec multiply(cvec a, cvec b) {
   return (cvec){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
-INLINE cvec broadcast(global const real *pair) { return (cvec){(vec)pair[0], (vec)pair[1]}; }
 
 // Part i of an array of them. This counts in bytes, because Mesa 22 drops an index on a pointer
 // that was cast from a struct to its first member.
@@ -27,26 +27,27 @@ INLINE local vec *part_at(local cvec *array, size_t i) {
 }
 
 // Memory keeps the parts interleaved.
-INLINE cvec load_pairs(global const real *pairs) {
-  const vec low = LOAD(pairs), high = LOAD(pairs + LANES);
 #if LANES == 1
-  return (cvec){low, high};
-#else
-  return (cvec){(vec)(low.even, high.even), (vec)(low.odd, high.odd)};
-#endif
+INLINE cvec load_pairs(global const real *pairs) {
+  const real2 z = vload2(0, pairs);
+  return (cvec){z.x, z.y};
 }
 
-// The two vectors that hold z in memory, as .re and .im.
-INLINE cvec interleave(cvec z) {
-#if LANES == 1
-  return z;
-#else
-  return (cvec){PICK(z.re, z.im, IN_TURN, 0), PICK(z.re, z.im, IN_TURN, 1)};
-#endif
-}
+INLINE cvec broadcast(global const real *pair) { return load_pairs(pair); }
 
 INLINE void store_pairs(cvec z, global real *pairs, bool stream) {
-  z = interleave(z);
-  put(z.re, pairs, stream);
-  put(z.im, pairs + LANES, stream);
+  vstore2((real2)(z.re, z.im), 0, pairs);
 }
+#else
+INLINE cvec load_pairs(global const real *pairs) {
+  const vec low = LOAD(pairs), high = LOAD(pairs + LANES);
+  return (cvec){(vec)(low.even, high.even), (vec)(low.odd, high.odd)};
+}
+
+INLINE cvec broadcast(global const real *pair) { return (cvec){(vec)pair[0], (vec)pair[1]}; }
+
+INLINE void store_pairs(cvec z, global real *pairs, bool stream) {
+  put(PICK(z.re, z.im, IN_TURN, 0), pairs, stream);
+  put(PICK(z.re, z.im, IN_TURN, 1), pairs + LANES, stream);
+}
+#endif

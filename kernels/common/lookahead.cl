@@ -29,7 +29,7 @@ INLINE void plan_lookahead(lookahead *ahead, global const void *first, global co
 }
 
 INLINE void look_ahead(lookahead *ahead) {
-  UNROLL for (int i = 0; i < 2; i++) {
+  UNROLLED (int i = 0; i < 2; i++) {
     PREFETCH(ahead->next[i]);
     ahead->next[i] += ahead->step[i];
   }

@@ -6,8 +6,8 @@
 
 #define KERNEL kernel __attribute__((reqd_work_group_size(THREADS, 1, 1))) void
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("unroll")
-#define ROLLED _Pragma("unroll 1")
+#define UNROLLED(...) _Pragma("unroll") for (__VA_ARGS__)
+#define ROLLED(...) _Pragma("unroll 1") for (__VA_ARGS__)
 #define JOIN_(a, b) a##b
 #define JOIN(a, b) JOIN_(a, b)
 

@@ -85,25 +85,27 @@ typedef VECTOR(REAL) vec;
 
 // Transposes `count` rows that are `stride` apart. Each round trades one bit of the row number.
 #define TRANSPOSE_BY(type, rows, count, stride, index)                         \
-  UNROLL for (int bit = 1; bit < count; bit *= 2) {                            \
+  UNROLLED (int bit = 1; bit < count; bit *= 2) {                              \
     type moved[count];                                                         \
-    UNROLL for (int i = 0; i < count / 2; i++) {                               \
+    UNROLLED (int i = 0; i < count / 2; i++) {                                 \
       const type a = (rows)[2 * i * stride], b = (rows)[(2 * i + 1) * stride]; \
       moved[i] = PICK(a, b, index, 0);                                         \
       moved[i + count / 2] = PICK(a, b, index, 1);                             \
     }                                                                          \
-    UNROLL for (int i = 0; i < count; i++)(rows)[i * stride] = moved[i];       \
+    UNROLLED (int i = 0; i < count; i++) (rows)[i * stride] = moved[i];        \
   }
 
 // Transposes LANES vectors in place.
 #if LANES == 1
 #define TRANSPOSE(type, rows)
 #else
-#define TRANSPOSE(type, rows)                                            \
-  UNROLL for (int first_row = 0; first_row < LANES; first_row += GROUP)  \
-      TRANSPOSE_BY(type, rows + first_row, GROUP, 1, ALTERNATE_IN_GROUP) \
-          UNROLL for (int first_row = 0; first_row < GROUP; first_row++) \
-              TRANSPOSE_BY(type, rows + first_row, LANES / GROUP, GROUP, ALTERNATE_GROUP)
+#define TRANSPOSE(type, rows)                                                    \
+  UNROLLED (int first_row = 0; first_row < LANES; first_row += GROUP) {          \
+    TRANSPOSE_BY(type, rows + first_row, GROUP, 1, ALTERNATE_IN_GROUP);          \
+  }                                                                              \
+  UNROLLED (int first_row = 0; first_row < GROUP; first_row++) {                 \
+    TRANSPOSE_BY(type, rows + first_row, LANES / GROUP, GROUP, ALTERNATE_GROUP); \
+  }
 #endif
 
 // A store at any alignment, which bypasses the cache when asked to and able to.

@@ -13,25 +13,27 @@ INLINE void fill(local cvec *tile, global const fft_pass *pass, global const uin
   }
 }
 
+INLINE cvec scaled_point(cvec z, pass_scaling scaling, global const real *factors,
+                         global const real *lane_factors, uint tile_number, uint outer, uint k,
+                         uint column, uint lanes) {
+  if (scaling.factors != NO_TABLE)
+    z = multiply(z, broadcast(factors + scaling.factors + (ulong)tile_number * scaling.tile_step +
+                              (ulong)outer * scaling.outer_step + 2 * k));
+  if (!scaling.by_lane) return z;
+  global const real *own =
+      lane_factors + tile_number * scaling.lane_tile_step + 2 * k * lanes + column * LANES;
+  return multiply(z, (cvec){LOAD(own), LOAD(own + lanes)});
+}
+
 ROUTINE void multiply_slots(local cvec *tile, global const fft_pass *pass, pass_scaling scaling,
                             global const uint *indices, global const real *factors,
                             global const real *lane_factors, uint tile_number, uint outer) {
-  const uint lanes = WIDTH(pass) * LANES;
-  const bool by_point = scaling.factors != NO_TABLE;
   global const uint *slots = indices + scaling.slots;
-  if (by_point)
-    factors += scaling.factors + (ulong)tile_number * scaling.tile_step +
-               (ulong)outer * scaling.outer_step;
-  lane_factors += tile_number * scaling.lane_tile_step;
-  SHARE_GRID (k, scaling.count, column, WIDTH(pass)) {
-    local cvec *slot = tile + column * pass->pitch + slots[k];
-    cvec z = *slot;
-    if (by_point) z = multiply(z, broadcast(factors + 2 * k));
-    if (scaling.by_lane) {
-      global const real *own = lane_factors + 2 * k * lanes + column * LANES;
-      z = multiply(z, (cvec){LOAD(own), LOAD(own + lanes)});
-    }
-    *slot = z;
+  const uint width = WIDTH(pass), pitch = pass->pitch;
+  SHARE_GRID (k, scaling.count, column, width) {
+    local cvec *slot = tile + column * pitch + slots[k];
+    *slot = scaled_point(*slot, scaling, factors, lane_factors, tile_number, outer, k, column,
+                         width * LANES);
   }
 }
 

@@ -47,14 +47,14 @@ INLINE void join_halves(cvec even, cvec odd, int k, cvec *low, cvec *high) {
   *high = add_scaled(even, odd, -cosine);
 }
 
-#define DOUBLED_DFT(n, halved)                                                         \
-  INLINE void dft##n(cvec *v) {                                                        \
-    cvec even[halved], odd[halved];                                                    \
-    UNROLL for (int k = 0; k < halved; k++) even[k] = v[2 * k], odd[k] = v[2 * k + 1]; \
-    dft##halved(even);                                                                 \
-    dft##halved(odd);                                                                  \
-    UNROLL for (int k = 0; k < halved; k++)                                            \
-        join_halves(even[k], odd[k], k * 32 / n, v + k, v + k + halved);               \
+#define DOUBLED_DFT(n, halved)                                                       \
+  INLINE void dft##n(cvec *v) {                                                      \
+    cvec even[halved], odd[halved];                                                  \
+    UNROLLED (int k = 0; k < halved; k++) even[k] = v[2 * k], odd[k] = v[2 * k + 1]; \
+    dft##halved(even);                                                               \
+    dft##halved(odd);                                                                \
+    UNROLLED (int k = 0; k < halved; k++)                                            \
+      join_halves(even[k], odd[k], k * 32 / n, v + k, v + k + halved);               \
   }
 DOUBLED_DFT(8, 4)
 DOUBLED_DFT(16, 8)
@@ -64,15 +64,15 @@ DOUBLED_DFT(32, 16)
 #define ODD_DFT_BODY(n, most, LOOP)                                   \
   cvec sums[most / 2], differences[most / 2];                         \
   const cvec first = v[0];                                            \
-  LOOP for (uint j = 0; j < n / 2; j++) {                             \
+  LOOP (uint j = 0; j < n / 2; j++) {                                 \
     sums[j] = add(v[j + 1], v[n - 1 - j]);                            \
     differences[j] = times_minus_i(subtract(v[n - 1 - j], v[j + 1])); \
     v[0] = add(v[0], sums[j]);                                        \
   }                                                                   \
-  LOOP for (uint k = 1; k <= n / 2; k++) {                            \
+  LOOP (uint k = 1; k <= n / 2; k++) {                                \
     cvec even = add_scaled(first, sums[0], roots[2 * k]);             \
     cvec odd = scale(differences[0], roots[2 * k + 1]);               \
-    LOOP for (uint j = 1, power = k; j < n / 2; j++) {                \
+    LOOP (uint j = 1, power = k; j < n / 2; j++) {                    \
       power += power + k < n ? k : k - n;                             \
       even = add_scaled(even, sums[j], roots[2 * power]);             \
       odd = add_scaled(odd, differences[j], roots[2 * power + 1]);    \
@@ -82,7 +82,7 @@ DOUBLED_DFT(32, 16)
   }
 
 #define ODD_DFT(n) \
-  INLINE void dft##n(cvec *v, global const real *roots) { ODD_DFT_BODY(n, n, UNROLL) }
+  INLINE void dft##n(cvec *v, global const real *roots) { ODD_DFT_BODY(n, n, UNROLLED) }
 ODD_DFT(3)
 ODD_DFT(5)
 ODD_DFT(7)

@@ -26,15 +26,15 @@ INLINE cvec joined(cvec z) {
 INLINE void finish_bins(local const cvec *tile, global const uint *slots,
                         global const vec *twiddles, cvec *v) {
   vec re[LANES], im[LANES];
-  UNROLL for (uint k = 0; k < LANES; k++) {
+  UNROLLED (uint k = 0; k < LANES; k++) {
     const uint bin = NUMBER(k);
     const cvec z = multiply(tile[slots[bin]], (cvec){twiddles[2 * bin], twiddles[2 * bin + 1]});
     re[k] = z.re;
     im[k] = z.im;
   }
-  TRANSPOSE(vec, re)
-  TRANSPOSE(vec, im)
-  UNROLL for (uint k = 0; k < LANES; k++) v[NUMBER(k)] = (cvec){re[k], im[k]};
+  TRANSPOSE(vec, re);
+  TRANSPOSE(vec, im);
+  UNROLLED (uint k = 0; k < LANES; k++) v[NUMBER(k)] = (cvec){re[k], im[k]};
   VECTOR(dft)(v);
 }
 
@@ -45,10 +45,10 @@ INLINE void restart_bins(local cvec *tile, global const uint *slots, global cons
                          cvec *v) {
   vec re[LANES], im[LANES];
   VECTOR(dft)(v);
-  UNROLL for (uint k = 0; k < LANES; k++) re[k] = v[NUMBER(k)].re, im[k] = v[NUMBER(k)].im;
-  TRANSPOSE(vec, re)
-  TRANSPOSE(vec, im)
-  UNROLL for (uint k = 0; k < LANES; k++) {
+  UNROLLED (uint k = 0; k < LANES; k++) re[k] = v[NUMBER(k)].re, im[k] = v[NUMBER(k)].im;
+  TRANSPOSE(vec, re);
+  TRANSPOSE(vec, im);
+  UNROLLED (uint k = 0; k < LANES; k++) {
     const uint bin = NUMBER(k);
     tile[slots[bin]] =
         multiply((cvec){re[k], im[k]}, (cvec){twiddles[2 * bin], twiddles[2 * bin + 1]});
@@ -73,8 +73,8 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
     cvec v[LANES];
     finish_bins(tile, slots + first, twiddles + 2 * first, v);
     // An inverse is the conjugate of the forward transform of the conjugate.
-    UNROLL for (uint k = 0; k < LANES; k++) v[k] =
-        conjugate(multiply(v[k], READ(spectrum + 2 * (k * m + first))));
+    UNROLLED (uint k = 0; k < LANES; k++)
+      v[k] = conjugate(multiply(v[k], READ(spectrum + 2 * (k * m + first))));
     restart_bins(tile, slots + first, twiddles + 2 * first, v);
   }
   transform(tile, pass, factors, 1, ahead);
@@ -108,7 +108,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
     global real *bins = result + 2 * first, *wrapped = bins + (pass->inverse ? 2 * LANES * m : 0);
     cvec v[LANES];
     finish_bins(tile, slots + first, twiddles + 2 * first, v);
-    UNROLL for (int k = 0; k < LANES; k++) {
+    UNROLLED (int k = 0; k < LANES; k++) {
       WRITE(v[k], k ? wrapped + k * step : bins);
       look_ahead(ahead);
     }

@@ -30,7 +30,7 @@ ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, p
   load_tile(tile, pass->pitch, pass->from, t.indices + pass->from.places, source,
             tile_start(&pass->from, at, first_lane), live);
   SYNC();
-  fill(tile, pass, t.indices);
+  if (pass->fill_count) fill(tile, pass, t.indices);
   SYNC();
   if (pass->tangle.pairs) untangle(tile, pass, pass->tangle, false, t.indices, t.factors);
   SYNC();

@@ -41,6 +41,7 @@ typedef struct {
   u32 type, access;
   u32 region;  /* reals from one tile's start to the next's, if that is all that it touches, else 0
                 */
+  u32 paired;  /* values 2k and 2k + 1 are neighbours, in memory and in a slot */
   u32 blocked; /* memory holds whole tiles, `tile` apart */
 } pass_view;
 
@@ -75,7 +76,7 @@ typedef struct {
   u32 width, pitch;             /* vectors side by side in a tile, and the slots between them */
   u32 lanes;   /* transforms in the direction of the lanes; 0 for the batch's items */
   u32 overlap; /* the last tile is moved back to be full, and repeats some work */
-  u32 inverse; /* for the folded kernel; the others have it in their tables */
+  u32 inverse; /* for the folded and fixed kernels; the others have it in their tables */
   u32 outer[2];
   u32 gain; /* factors: what every stored value is multiplied by, then what real ones gain */
 } fft_pass;

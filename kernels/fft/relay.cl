@@ -21,8 +21,8 @@ KERNEL relay(SPAN(const real, source), SPAN(real, target), global const fft_pass
     plan_lookahead(&ahead, source + tile_start(&passes[0].from, next, 0),
                    target + tile_start(&passes[1].to, next, 0),
                    passes->from.values * passes->lanes * sizeof(real), looks);
-    ROLLED for (int p = 0; p < 2;
-                p++) for (at.tile = 0; at.tile < tile_count(passes + p, passes[p].lanes); at.tile++)
+    ROLLED (int p = 0; p < 2; p++)
+      for (at.tile = 0; at.tile < tile_count(passes + p, passes[p].lanes); at.tile++)
         run_tile(tile, passes + p, (tables){indices, factors, lane_factors}, at, passes[p].lanes,
                  p ? between : source, p ? target : between, false, &ahead);
   }

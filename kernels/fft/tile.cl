@@ -20,6 +20,7 @@
 // its points at POINT(k).
 #if LANES > 1
 #define POINT(k) own[(k) * (size_t)apart]
+#define TWIDDLE(k) (twiddles + 2 * (radix - 1) * j + 2 * (k)-2)
 #define EACH_BUTTERFLY(body)                                                          \
   for (local cvec *block = tile + first; block < tile + first + count; block += span) \
     for (size_t j = 0; j < apart; j++) {                                              \
@@ -27,7 +28,10 @@
       body                                                                            \
     }
 #else
-#define POINT(k) own[SLOT(block * span + j + (k)*apart)]
+// Even radices come last, where spans are powers of two. There the terms share no bits.
+#define STAGE_SLOT(first, k) (radix % 2 ? SLOT((first) + (k)*apart) : SLOT(first) + SLOT((k)*apart))
+#define POINT(k) own[STAGE_SLOT(block * span + j, k)]
+#define TWIDDLE(k) (twiddles + 2 * (((k)-1) * apart + j))
 #define EACH_BUTTERFLY(body)                                              \
   const float blocks_per_butterfly = 1.0f / apart;                        \
   const uint butterflies = count / radix;                                 \
@@ -40,39 +44,41 @@
 #endif
 
 #define TURN(LOOP) \
-  LOOP for (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(twiddles + 2 * k - 2))
+  LOOP (uint k = 1; k < radix; k++) v[k] = multiply(v[k], broadcast(TWIDDLE(k)))
 
 #define STAGE(name, points, most, LOOP, dft)                                                       \
   ROUTINE void name(local cvec *tile, global const fft_pass *pass, global const pass_stage *stage, \
                     global const real *factors, uint first, uint count, uint round,                \
                     lookahead *shared) {                                                           \
     const uint radix = points, span = stage->span, apart = span / radix;                           \
-    global const real *roots = factors + stage->roots, *all_twiddles = factors + stage->twiddles;  \
+    global const real *roots = factors + stage->roots, *twiddles = factors + stage->twiddles;      \
     lookahead ahead = *shared;                                                                     \
     EACH_BUTTERFLY({                                                                               \
-      global const real *twiddles = all_twiddles + 2 * (radix - 1) * j;                            \
       cvec v[most];                                                                                \
-      LOOP for (uint k = 0; k < radix; k++) v[k] = POINT(k);                                       \
+      LOOP (uint k = 0; k < radix; k++) v[k] = POINT(k);                                           \
       if (j && round) TURN(LOOP);                                                                  \
       dft;                                                                                         \
       if (j && !round) TURN(LOOP);                                                                 \
-      LOOP for (uint k = 0; k < radix; k++) POINT(k) = v[k];                                       \
-      if (ahead.left > 0) LOOP                                                                     \
-        for (uint k = 0; k < radix / 2; k++) look_ahead(&ahead);                                   \
+      LOOP (uint k = 0; k < radix; k++) POINT(k) = v[k];                                           \
+      if (ahead.left > 0)                                                                          \
+        LOOP (uint k = 0; k < radix / 2; k++) look_ahead(&ahead);                                  \
       ahead.left -= radix / 2;                                                                     \
-    })                                                                                             \
+    });                                                                                            \
     *shared = ahead;                                                                               \
   }
 
-STAGE(stage2, 2, 2, UNROLL, dft2(v))
-STAGE(stage3, 3, 3, UNROLL, dft3(v, roots))
-STAGE(stage4, 4, 4, UNROLL, dft4(v))
-STAGE(stage5, 5, 5, UNROLL, dft5(v, roots))
-STAGE(stage8, 8, 8, UNROLL, dft8(v))
+STAGE(stage2, 2, 2, UNROLLED, dft2(v))
+STAGE(stage3, 3, 3, UNROLLED, dft3(v, roots))
+STAGE(stage4, 4, 4, UNROLLED, dft4(v))
+STAGE(stage5, 5, 5, UNROLLED, dft5(v, roots))
+STAGE(stage8, 8, 8, UNROLLED, dft8(v))
 
 #if LARGE_RADICES
-INLINE void dft_odd(cvec *v, global const real *roots, uint n){
-    ODD_DFT_BODY(n, LARGEST_RADIX, ROLLED)} STAGE(stage7, 7, 7, UNROLL, dft7(v, roots))
+INLINE void dft_odd(cvec *v, global const real *roots, uint n) {
+  ODD_DFT_BODY(n, LARGEST_RADIX, ROLLED);
+}
+
+STAGE(stage7, 7, 7, UNROLLED, dft7(v, roots))
 STAGE(stage_odd, stage->radix, LARGEST_RADIX, ROLLED, dft_odd(v, roots, radix))
 #endif
 
@@ -121,7 +127,7 @@ INLINE void transform(local cvec *tile, global const fft_pass *pass, global cons
   const uint wide = pass->wide_stages, part = wide < stages ? pass->stages[wide].span : points;
   // The wide stages take a turn of their own: before the parts' in round 0, and after them in 1.
   const int whole_at = round ? points : -part;
-  ROLLED for (int first = round ? 0 : whole_at; first < (int)(points + round); first += part) {
+  ROLLED (int first = round ? 0 : whole_at; first < (int)(points + round); first += part) {
     const bool whole = first == whole_at;
     run_stages(tile, pass, factors, whole ? 0 : wide, whole ? wide : stages, whole ? 0 : first,
                whole ? points : part, round, ahead);

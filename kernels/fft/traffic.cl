@@ -17,27 +17,37 @@ INLINE bool can_stream(bool wanted, global const real *first_row, ulong pitch) {
 
 #if LANES == 1
 
-// Orders the loop so that neighbouring work-items touch neighbouring addresses.
-#define EACH_VALUE(body)                                                                           \
-  const bool across = view.access >= ACCESS_ACROSS;                                                \
-  const uint paired = view.access == ACCESS_ACROSS_PAIRS;                                          \
-  const uint rows = across ? view.values >> paired : live;                                         \
-  const uint row_length = across ? live << paired : view.values;                                   \
-  SHARE_GRID (row, rows, i, row_length) {                                                          \
-    const uint lane = across ? i >> paired : row, v = across ? (row << paired) + (i & paired) : i; \
-    if (places[v] == NO_TABLE) continue;                                                           \
-    const ulong at = start + lane * view.lane + value_offset(&view, v);                            \
-    local real *place = part_at(tile + lane * pitch, places[v]);                                   \
-    body;                                                                                          \
+// Visits every `step`th value, in the order that lets neighbouring work-items touch neighbouring
+// addresses.
+#define EACH_VALUE(step, body)                                          \
+  if (view.access >= ACCESS_ACROSS) {                                   \
+    SHARE_GRID (k, view.values / step, lane, live) VISIT(k *step, body) \
+  } else {                                                              \
+    SHARE_GRID (lane, live, k, view.values / step) VISIT(k *step, body) \
+  }
+#define VISIT(v, body)                                                  \
+  if (places[v] != NO_TABLE) {                                          \
+    const ulong at = start + lane * view.lane + value_offset(&view, v); \
+    local real *place = part_at(tile, 2 * lane * pitch + places[v]);    \
+    body;                                                               \
   }
 
 INLINE void load_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
-                      global const void *memory, ulong start,
-                      uint live){EACH_VALUE(*place = read_sample(memory, at, view.type))}
+                      global const void *memory, ulong start, uint live) {
+  if (view.paired) {
+    EACH_VALUE(2, *(local real2 *)place = vload2(0, (global const real *)memory + at));
+  } else {
+    EACH_VALUE(1, *place = read_sample(memory, at, view.type));
+  }
+}
 
 INLINE void store_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,
                        global void *memory, ulong start, uint live, real2 gain, bool stream) {
-  EACH_VALUE(write_sample(memory, at, view.type, *place * gain.x + gain.y))
+  if (view.paired) {
+    EACH_VALUE(2, vstore2(*(local real2 *)place * gain.x, 0, (global real *)memory + at));
+  } else {
+    EACH_VALUE(1, write_sample(memory, at, view.type, *place * gain.x + gain.y));
+  }
 }
 
 #else
@@ -51,12 +61,12 @@ INLINE uint load_along(local cvec *tile, const pass_view *view, global const uin
   for (uint v = 0; v < whole; v += LANES) {
     global const real *row = memory + value_offset(view, v);
     vec rows[LANES];
-    UNROLL for (uint lane = 0; lane < LANES; lane++) {
+    UNROLLED (uint lane = 0; lane < LANES; lane++) {
       rows[lane] = LOAD(row);
       row += lane + 1 < live ? view->lane : 0;
     }
-    TRANSPOSE(vec, rows)
-    UNROLL for (uint i = 0; i < LANES; i++) * part_at(tile, places[v + i]) = rows[i];
+    TRANSPOSE(vec, rows);
+    UNROLLED (uint i = 0; i < LANES; i++) *part_at(tile, places[v + i]) = rows[i];
   }
   return whole;
 }
@@ -92,8 +102,8 @@ ROUTINE void load_tile(local cvec *tile, uint pitch, pass_view view, global cons
   for (uint v = moved; v < view.values; v++) {
     const ulong at = start + value_offset(&view, v);
     local real *place = (local real *)part_at(tile, places[v]);
-    ROLLED for (uint lane = 0; lane < LANES; lane++) place[lane] =
-        read_sample(memory, at + min(lane, live - 1) * view.lane, view.type);
+    ROLLED (uint lane = 0; lane < LANES; lane++)
+      place[lane] = read_sample(memory, at + min(lane, live - 1) * view.lane, view.type);
   }
 }
 
@@ -104,16 +114,15 @@ INLINE uint store_along(local cvec *tile, const pass_view *view, global const ui
   for (uint v = 0; v < whole; v += LANES) {
     global real *row = memory + value_offset(view, v);
     vec rows[LANES];
-    UNROLL for (uint i = 0; i < LANES; i++) rows[i] =
-        *part_at(tile, places[v + i]) * gain.x + gain.y;
-    TRANSPOSE(vec, rows)
+    UNROLLED (uint i = 0; i < LANES; i++) rows[i] = *part_at(tile, places[v + i]) * gain.x + gain.y;
+    TRANSPOSE(vec, rows);
     // Last lane first: those without a transform go where a real one then overwrites them.
     row += (live - 1) * view->lane;
     if (stream && live == LANES) {
-      UNROLL for (int lane = LANES - 1; lane >= 0; lane--, row -= view->lane)
-          put(rows[lane], row, true);
+      UNROLLED (int lane = LANES - 1; lane >= 0; lane--, row -= view->lane)
+        put(rows[lane], row, true);
     } else {
-      UNROLL for (int lane = LANES - 1; lane >= 0; lane--) {
+      UNROLLED (int lane = LANES - 1; lane >= 0; lane--) {
         STORE(rows[lane], row);
         row -= lane < live ? view->lane : 0;
       }
@@ -151,8 +160,8 @@ ROUTINE void store_tile(local cvec *tile, uint pitch, pass_view view, global con
   for (uint v = moved; v < view.values; v++) {
     const ulong at = start + value_offset(&view, v);
     local const real *place = (local const real *)part_at(tile, places[v]);
-    ROLLED for (uint lane = 0; lane < live; lane++)
-        write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain.x + gain.y);
+    ROLLED (uint lane = 0; lane < live; lane++)
+      write_sample(memory, at + lane * view.lane, view.type, place[lane] * gain.x + gain.y);
   }
 }
 

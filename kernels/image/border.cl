@@ -23,7 +23,7 @@ INLINE float bordered_sample(global const void *image, picture p, int x, int y, 
 
 ROUTINE vec gather_bordered(global const float *row, int x, int width, uint border) {
   float values[LANES];
-  ROLLED for (int i = 0; i < LANES; i++) values[i] = row[border_index(x + i, width, border)];
+  ROLLED (int i = 0; i < LANES; i++) values[i] = row[border_index(x + i, width, border)];
   return LOAD(values);
 }
 
@@ -40,7 +40,7 @@ INLINE void store_within(vec value, global float *row, int x, int width) {
   }
   float values[LANES];
   STORE(value, values);
-  ROLLED for (int i = max(-x, 0); i < min(width - x, LANES); i++) row[x + i] = values[i];
+  ROLLED (int i = max(-x, 0); i < min(width - x, LANES); i++) row[x + i] = values[i];
 }
 
 INLINE vec lesser(vec a, vec b) { return a < b ? a : b; }

@@ -47,7 +47,7 @@ INLINE vec fitted(global const float *data, vec pull, place at, deblur_grid grid
   const vec seen =
       (LOAD(data + (ulong)at.y * at.width + at.x) + DEBLUR_MU * pull) / (1 + DEBLUR_MU);
   float columns[LANES];
-  UNROLL for (int i = 0; i < LANES; i++) columns[i] = at.x + i;
+  UNROLLED (int i = 0; i < LANES; i++) columns[i] = at.x + i;
   return LOAD(columns) < (at.y < grid.seen_height ? (float)grid.seen_width : 0.0f) ? seen : pull;
 }
 
@@ -102,7 +102,7 @@ KERNEL update_pull(global const float *data, global float *pull, global float *e
                                            fitted(data, LOAD(pull + i), PLACE(grid), grid)),
           pull + i);
     derivatives(estimates + area, PLACE(grid), d);
-    UNROLL for (int k = 0; k < DERIVATIVES; k++) squares += d[k] * d[k];
+    UNROLLED (int k = 0; k < DERIVATIVES; k++) squares += d[k] * d[k];
     STORE(sqrt(squares), estimates + i);
   }
 }
@@ -114,10 +114,10 @@ KERNEL update_slack(global float *slack, global const float *estimates, deblur_g
   EACH_PLACE (grid) {
     global float *own = slack + y * grid.width + x;
     vec d[DERIVATIVES], squares = 0, roughness = 0;
-    UNROLL for (int i = 0; i < 9; i++) roughness +=
-        near(estimates, PLACE(grid), i / 3 - 1, i % 3 - 1);
+    UNROLLED (int i = 0; i < 9; i++)
+      roughness += near(estimates, PLACE(grid), i / 3 - 1, i % 3 - 1);
     derivatives(estimates + area, PLACE(grid), d);
-    UNROLL for (int k = 0; k < DERIVATIVES; k++) {
+    UNROLLED (int k = 0; k < DERIVATIVES; k++) {
       vec q = DEBLUR_RELAX * d[k];
       if (has_slack)
         q += LOAD(own + k * area) * (1 - DEBLUR_RELAX * LOAD(own + DERIVATIVES * area));

@@ -16,7 +16,7 @@ INLINE void stage_row(local float *line, uint count, global const void *image,
                ((row + 2UL) * samples + at) * sample_bytes(f->from.type));
       continue;
     }
-    ROLLED for (int s = at; s < at + LANES; s++) {
+    ROLLED (int s = at; s < at + LANES; s++) {
       const int x = (s < 0 ? s - channels + 1 : s) / channels;
       line[s - first] = bordered_sample(image, f->from, x, y, s - x * channels, f->border);
     }
@@ -32,8 +32,8 @@ INLINE void filter_row(local float *result, local const float *line, uint count,
     local const float *samples = line + v * SUMS * LANES;
     vec sums[SUMS] = {0};
     for (uint j = 0; j < f->across; j++, samples += f->from.channels)
-      UNROLL for (uint k = 0; k < SUMS; k++) sums[k] += LOAD(samples + k * LANES) * taps[j];
-    UNROLL for (uint k = 0; k < SUMS; k++) STORE(sums[k], result + (v * SUMS + k) * LANES);
+      UNROLLED (uint k = 0; k < SUMS; k++) sums[k] += LOAD(samples + k * LANES) * taps[j];
+    UNROLLED (uint k = 0; k < SUMS; k++) STORE(sums[k], result + (v * SUMS + k) * LANES);
   }
 }
 
@@ -44,7 +44,7 @@ INLINE void filter_columns(vec *sums, local const float *ring, uint oldest, uint
   for (uint j = 0; j < f->columns; j++, ring += f->from.channels, taps += DIRECT_ROWS - 1)
     for (uint i = 0, slot = oldest; i < depth; i++, taps++) {
       const vec samples = LOAD(ring + slot * pitch);
-      UNROLL for (int k = 0; k < DIRECT_ROWS; k++) sums[k] += samples * taps[DIRECT_ROWS - 1 - k];
+      UNROLLED (int k = 0; k < DIRECT_ROWS; k++) sums[k] += samples * taps[DIRECT_ROWS - 1 - k];
       slot = slot + 1 < depth ? slot + 1 : 0;
     }
 }
@@ -89,10 +89,11 @@ KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f,
     SHARE (v, (count + LANES - 1) / LANES) {
       const ulong at = (ulong)y * samples + left + v * LANES;
       vec sums[DIRECT_ROWS] = {0};
-      UNROLL for (uint k = 0; k < DIRECT_ROWS; k++)
-          PREFETCH(output + (at + (ulong)k * samples + 4 * LANES) * sample_bytes(f.to.type));
+      UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
+        PREFETCH(output + (at + (ulong)k * samples + 4 * LANES) * sample_bytes(f.to.type));
       filter_columns(sums, ring + v * LANES, (y - top) % depth, pitch, taps + f.across, &f);
-      UNROLL for (uint k = 0; k < DIRECT_ROWS; k++) if (y + k < bottom)
+      UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
+        if (y + k < bottom)
           write_result(sums[k], output, input, &f, at + (ulong)k * samples, count - v * LANES);
     }
     SYNC();

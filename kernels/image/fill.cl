@@ -21,7 +21,7 @@ KERNEL halve(global const float *fine, global const uchar *unknown, global float
   for (uint c = 0; c <= p.channels; c++)
     EACH_IN_ROWS (x, width, 1, y, height) {
       float sum = 0;
-      UNROLL for (uint i = 0; i < 4; i++) {
+      UNROLLED (uint i = 0; i < 4; i++) {
         const ulong column = 2 * x + i % 2, row = 2 * y + i / 2, at = row * p.width + column;
         if (column < p.width && row < p.height)
           sum += is_first && c == p.channels ? !unknown[at] : fine[c * area + at];

@@ -45,8 +45,8 @@ INLINE void load_pixels(local cvec *tile, const runs *r, global const float *ima
         block[lane] = load_bordered(rows[lane], x, r->width, BORDER_MIRROR);
         PREFETCH(rows[lane] + x + r->width);
       }
-      TRANSPOSE(vec, block)
-      UNROLL for (uint i = 0; i < LANES; i++) target[2 * i] = block[i];
+      TRANSPOSE(vec, block);
+      UNROLLED (uint i = 0; i < LANES; i++) target[2 * i] = block[i];
     }
   }
 }
@@ -57,8 +57,8 @@ INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, 
     SHARE (v, (r->columns - SIDE) / LANES) {
       local const vec *source = pixel_row(tile, r, channel, y) + 2 * (HALF + v * LANES);
       vec block[LANES];
-      UNROLL for (uint i = 0; i < LANES; i++) block[i] = source[2 * i];
-      TRANSPOSE(vec, block)
+      UNROLLED (uint i = 0; i < LANES; i++) block[i] = source[2 * i];
+      TRANSPOSE(vec, block);
       for (uint lane = 0; lane < r->live; lane++) {
         const int x = r->left[lane] + HALF + v * LANES, row = r->top[lane] + y;
         if (row < 0 || row >= r->height || x <= -LANES || x >= (int)r->width) continue;
@@ -76,13 +76,13 @@ INLINE void columns_forward(local cvec *tile, const runs *r, uint channel,
   SHARE (pair, r->columns / 2) {
     local cvec *column = bin_row(tile, r, channel, 0) + 2 * pair;
     cvec v[SIDE];
-    UNROLL for (int j = 0; j < HALF; j++) {
+    UNROLLED (int j = 0; j < HALF; j++) {
       const cvec a = column[j * pitch], b = column[j * pitch + 1];
       v[2 * j] = scale((cvec){a.re, b.re}, window[2 * j]);
       v[2 * j + 1] = scale((cvec){a.im, b.im}, window[2 * j + 1]);
     }
     DFT(v);
-    UNROLL for (int k = 0; k < BINS; k++) {
+    UNROLLED (int k = 0; k < BINS; k++) {
       const cvec mirror = conjugate(v[(SIDE - k) % SIDE]);
       column[k * pitch] = add(v[k], mirror);
       column[k * pitch + 1] = times_minus_i(subtract(v[k], mirror));
@@ -97,13 +97,13 @@ INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel,
   SHARE (pair, (r->columns - SIDE) / 2) {
     local cvec *column = bin_row(tile, r, channel, 0) + HALF + 2 * pair;
     cvec v[SIDE];
-    UNROLL for (int k = 0; k < BINS; k++) {
+    UNROLLED (int k = 0; k < BINS; k++) {
       const cvec a = column[k * pitch], b = column[k * pitch + 1];
       v[k] = (cvec){a.re - b.im, a.im + b.re};
       if (k % HALF) v[SIDE - k] = (cvec){a.re + b.im, b.re - a.im};
     }
     DFT(v);
-    UNROLL for (int j = 0; j < HALF; j++) {
+    UNROLLED (int j = 0; j < HALF; j++) {
       const cvec even = scale(v[(SIDE - 2 * j) % SIDE], window[2 * j]),
                  odd = scale(v[SIDE - 1 - 2 * j], window[2 * j + 1]);
       column[j * pitch] = (cvec){even.re, odd.re};
@@ -120,20 +120,20 @@ INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const
   cvec spectra[MOST_CHANNELS][SIDE], pending[MOST_CHANNELS][HALF];
   vec weights[SIDE];
   for (uint block = 0; block < blocks; block++) {
-    UNROLL for (int k = 0; k < SIDE; k++) weights[k] = floor_power;
+    UNROLLED (int k = 0; k < SIDE; k++) weights[k] = floor_power;
     for (uint c = 0; c < r->channels; c++) {
       local const cvec *row = bin_row(tile, r, c, bin) + block * HALF;
       const cvec mean = scale(flat, means[c * blocks + block]);
       cvec v[SIDE];
-      UNROLL for (int x = 0; x < SIDE; x++) v[x] = scale(subtract(row[x], mean), window[x]);
+      UNROLLED (int x = 0; x < SIDE; x++) v[x] = scale(subtract(row[x], mean), window[x]);
       DFT(v);
-      UNROLL for (int k = 0; k < SIDE; k++) {
+      UNROLLED (int k = 0; k < SIDE; k++) {
         spectra[c][k] = v[k];
         weights[k] = v[k].re * v[k].re + (v[k].im * v[k].im + weights[k]);
       }
     }
     // Division is slow, so two bins share one.
-    UNROLL for (int k = 0; k < SIDE; k += 2) {
+    UNROLLED (int k = 0; k < SIDE; k += 2) {
       const vec first = weights[k], shared = floor_power * gain / (first * weights[k + 1]);
       weights[k] = shared * weights[k + 1];
       weights[k + 1] = shared * first;
@@ -141,9 +141,9 @@ INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const
     for (uint c = 0; c < r->channels; c++) {
       local cvec *row = bin_row(tile, r, c, bin) + block * HALF;
       cvec v[SIDE];
-      UNROLL for (int k = 0; k < SIDE; k++) v[k] = scale(spectra[c][k], weights[k]);
+      UNROLLED (int k = 0; k < SIDE; k++) v[k] = scale(spectra[c][k], weights[k]);
       DFT(v);
-      UNROLL for (int x = 0; x < HALF; x++) {
+      UNROLLED (int x = 0; x < HALF; x++) {
         if (block) row[x] = add_scaled(pending[c][x], v[(SIDE - x) % SIDE], window[x]);
         pending[c][x] = scale(v[HALF - x], window[HALF + x]);
       }
@@ -172,8 +172,8 @@ KERNEL gradient(global const float *image, global float *velocity, picture p,
     SYNC();
     SHARE (block, blocks) {
       vec sum = 0;
-      UNROLL for (int x = 0; x < SIDE; x++) sum +=
-          bin_row(tile, &r, c, 0)[block * HALF + x].re * window[x];
+      UNROLLED (int x = 0; x < SIDE; x++)
+        sum += bin_row(tile, &r, c, 0)[block * HALF + x].re * window[x];
       means[c * blocks + block] = sum;
     }
   }

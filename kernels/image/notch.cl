@@ -16,13 +16,13 @@ KERNEL keep_peaks(global float2 *spectrum, global const float *powers, uint widt
   const uint bins = width / 2 + 1;
   EACH_IN_ROWS (x, bins, LANES, y, height) {
     vec ranked[FLOOR_RANK];
-    UNROLL for (int r = 0; r < FLOOR_RANK; r++) ranked[r] = INFINITY;
+    UNROLLED (int r = 0; r < FLOOR_RANK; r++) ranked[r] = INFINITY;
     for (int i = -2; i <= 2; i++) {
       global const float *row =
           powers + (ulong)border_index((int)y + i * (int)height / 50, height, BORDER_WRAP) * width;
       for (int j = -2; j <= 2; j++) {
         vec value = load_bordered(row, (int)x + j * (int)width / 50, width, BORDER_WRAP);
-        UNROLL for (int r = 0; r < FLOOR_RANK; r++) {
+        UNROLLED (int r = 0; r < FLOOR_RANK; r++) {
           const vec least = lesser(ranked[r], value);
           value = greater(ranked[r], value);
           ranked[r] = least;
@@ -73,17 +73,19 @@ KERNEL presence(global const float *image, global const float *noise, global flo
     vec least = 1;
     for (int down = 0; down < 2; down++) {
       moments seen[3] = {0}, expected[3] = {0};
-      UNROLL for (int side = 0; side < 3; side++) for (int along = -LINE_REACH; along <= LINE_REACH;
-                                                       along++) {
-        const ulong row =
-            (ulong)border_index((int)y + (down ? along : side - 1), height, BORDER_MIRROR) * width;
-        const int column = (int)x + (down ? side - 1 : along);
-        tally(seen + side, load_bordered(image + row, column, width, BORDER_MIRROR) - centre);
-        tally(expected + side, load_bordered(noise + row, column, width, BORDER_MIRROR));
-      }
-      UNROLL for (int side = 0; side < 3; side += 2) least =
-          lesser(least, (variance_of_two_lines(seen[1], seen[side]) + 1e-6f) /
-                            (0.25f * variance_of_two_lines(expected[1], expected[side]) + 1e-6f));
+      UNROLLED (int side = 0; side < 3; side++)
+        for (int along = -LINE_REACH; along <= LINE_REACH; along++) {
+          const ulong row =
+              (ulong)border_index((int)y + (down ? along : side - 1), height, BORDER_MIRROR) *
+              width;
+          const int column = (int)x + (down ? side - 1 : along);
+          tally(seen + side, load_bordered(image + row, column, width, BORDER_MIRROR) - centre);
+          tally(expected + side, load_bordered(noise + row, column, width, BORDER_MIRROR));
+        }
+      UNROLLED (int side = 0; side < 3; side += 2)
+        least =
+            lesser(least, (variance_of_two_lines(seen[1], seen[side]) + 1e-6f) /
+                              (0.25f * variance_of_two_lines(expected[1], expected[side]) + 1e-6f));
     }
     store_within(least * least, result + y * width, x, width);
   }

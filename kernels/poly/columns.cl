@@ -27,18 +27,18 @@ INLINE uint word_number(strip at, const poly_array *array, uint point, uint colu
 
 INLINE void load_columns(tree t, strip at, poly_array array, global const void *memory,
                          setting s){EACH_BLOCK({
-  UNROLL for (int i = 0; i < LANES; i++)
-      PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
+  UNROLLED (int i = 0; i < LANES; i++)
+    PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
   read_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down);
   enter(block, &array, &s);
-  UNROLL for (int i = 0; i < LANES; i++) place[i] = block[i];
+  UNROLLED (int i = 0; i < LANES; i++) place[i] = block[i];
 })}
 
 INLINE void store_columns(tree t, strip at, poly_array array, global void *memory,
                           setting s){EACH_BLOCK({
-  UNROLL for (int i = 0; i < LANES; i++)
-      PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
-  UNROLL for (int i = 0; i < LANES; i++) block[i] = place[i];
+  UNROLLED (int i = 0; i < LANES; i++)
+    PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
+  UNROLLED (int i = 0; i < LANES; i++) block[i] = place[i];
   leave(block, &array, &s);
   write_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down, LANES);
 })}

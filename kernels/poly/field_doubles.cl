@@ -3,9 +3,8 @@
 // The proof. Write |x| <= X p for "x has bound X", and e = p / 2^53, so e < 1/8.
 //   reduce(x)   takes any integer below 2^53, and returns bound 1/2 (to within 2^-49).
 //   times(x, w) takes bounds X and 1/2 with X e < 1/2. The quotient is then below 2^51, where
-//   adding
-//               ROUNDER rounds it to an integer. It is off by at most 1/2 + X e / 2, so the first
-//               fma is exact, and the low half adds at most X e / 2. It returns bound 1/2 + X e.
+//               adding ROUNDER rounds it. It is off by at most 1/2 + X e / 2, so the first fma is
+//               exact, and the low half adds at most X e / 2. It returns bound 1/2 + X e.
 // Forward, a level takes bound X to X (1 + e) + 1/2. Two levels with v[0] reduced first give
 // 3/2 + e/2 + X e (2 + e), and multiply nothing above X (1 + e) + 1/2.
 //   p > 2^49, reducing in every stage:        X stays below 2.13, multiplicands below 2.9 < 4.

@@ -20,7 +20,9 @@ INLINE wvec gather_residue(global const ulong *residues, global const poly_finis
 
 #if FIELD != FIELD_COMPLEX
 
-#define EACH_PRIME(i) UNROLL for (uint i = 0; i < MOST_PRIMES; i++) if (i < job->primes)
+#define EACH_PRIME(i)                         \
+  UNROLLED (uint i = 0; i < MOST_PRIMES; i++) \
+    if (i < job->primes)
 
 INLINE element residue_of(wvec word, global const poly_field *given, field f) {
   return element_of(lift(word, true, false, given, f));
@@ -32,9 +34,10 @@ INLINE void to_digits(wvec *digits, global const poly_finish *job,
                       global const poly_field *fields) {
   EACH_PRIME (i) {
     const field f = open_field(fields + i);
-    UNROLL for (uint j = 0; j < i; j++) digits[i] = canonical_product(
-        minus(residue_of(digits[i], fields + i, f), residue_of(digits[j], fields + i, f), f),
-        constant_of(fields[i].garner[j]), f);
+    UNROLLED (uint j = 0; j < i; j++)
+      digits[i] = canonical_product(
+          minus(residue_of(digits[i], fields + i, f), residue_of(digits[j], fields + i, f), f),
+          constant_of(fields[i].garner[j]), f);
   }
 }
 
@@ -71,7 +74,7 @@ INLINE void check_fit(wvec word, const wvec *residues, global const poly_finish 
 INLINE void to_three_words(wvec *words, const wvec *digits, global const poly_finish *job,
                            global const poly_field *fields) {
   words[0] = words[1] = words[2] = 0;
-  UNROLL for (int i = MOST_PRIMES - 1; i >= 0; i--) {
+  UNROLLED (int i = MOST_PRIMES - 1; i >= 0; i--) {
     if (i >= job->primes) continue;
     const wide low = add_product((wide){0, digits[i]}, words[0], fields[i].prime);
     const wide middle = add_product((wide){0, low.high}, words[1], fields[i].prime);

@@ -52,9 +52,9 @@ ROUTINE void load_rows(local element *tiles, units u, uint round, int operand,
     wvec block[LANES];
     read_block(block, memory, array.type, starts, j, (int)min(array.length, words) - (int)j, 0);
     enter(block, &array, &s);
-    TRANSPOSE(wvec, block)
+    TRANSPOSE(wvec, block);
     local wvec *place = word_place(tiles + column * tile_pitch(bits), bits, j);
-    UNROLL for (int i = 0; i < LANES; i++) place[i * PARTS] = block[i];
+    UNROLLED (int i = 0; i < LANES; i++) place[i * PARTS] = block[i];
   })
 }
 
@@ -64,9 +64,9 @@ INLINE void store_rows(local element *tiles, units u, global void *memory, setti
   EACH_BLOCK(OUTPUT, words, {
     wvec block[LANES];
     local const wvec *place = word_place(tiles + column * tile_pitch(bits), bits, j);
-    UNROLL for (int i = 0; i < LANES; i++) block[i] = place[i * PARTS];
+    UNROLLED (int i = 0; i < LANES; i++) block[i] = place[i * PARTS];
     leave(block, &array, &s);
-    TRANSPOSE(wvec, block)
+    TRANSPOSE(wvec, block);
     write_block(block, memory, array.type, starts, j, words - j, 0, (int)u.count - (int)column);
   })
 }
@@ -81,7 +81,7 @@ INLINE wvec lanes_with_terms(units u, uint column, uint round) {
 
 INLINE void accumulate(local element *sum, element term, uint round, wvec mask, field f) {
   if (round) {
-    UNROLL for (int part = 0; part < PARTS; part++)((wvec *)&term)[part] &= mask;
+    UNROLLED (int part = 0; part < PARTS; part++) ((wvec *)&term)[part] &= mask;
     term = plus(*sum, term, f);
   }
   *sum = term;

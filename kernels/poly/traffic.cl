@@ -24,20 +24,20 @@ INLINE void enter(wvec *words, const poly_array *array, const setting *s) {
   admit(words, LANES, array, s->modulus, s->faults);
   const bool has_sign = !s->modulus.present && is_signed(array->type);
   if (array->narrow) {
-    UNROLL for (int i = 0; i < LANES; i++) words[i] =
-        lift(words[i], true, false, s->given, s->arithmetic);
+    UNROLLED (int i = 0; i < LANES; i++)
+      words[i] = lift(words[i], true, false, s->given, s->arithmetic);
   } else {
-    UNROLL for (int i = 0; i < LANES; i++) words[i] =
-        lift(words[i], false, has_sign, s->given, s->arithmetic);
+    UNROLLED (int i = 0; i < LANES; i++)
+      words[i] = lift(words[i], false, has_sign, s->given, s->arithmetic);
   }
 }
 
 INLINE void leave(wvec *words, const poly_array *array, const setting *s) {
   if (array->type == WORD_RESIDUE) {
-    UNROLL for (int i = 0; i < LANES; i++) words[i] = park(words[i], s->arithmetic);
+    UNROLLED (int i = 0; i < LANES; i++) words[i] = park(words[i], s->arithmetic);
   } else {
     const twiddle scale = constant_of(s->given->scale);
-    UNROLL for (int i = 0; i < LANES; i++) words[i] = settle(words[i], scale, s->arithmetic);
+    UNROLLED (int i = 0; i < LANES; i++) words[i] = settle(words[i], scale, s->arithmetic);
   }
 }
 
@@ -45,24 +45,24 @@ INLINE void leave(wvec *words, const poly_array *array, const setting *s) {
 INLINE void read_block(wvec *words, global const void *memory, uint type, const ulong *starts,
                        ulong at, int live, int shrink) {
   if (live - (LANES - 1) * shrink >= LANES && !is_short(type)) {
-    UNROLL for (int i = 0; i < LANES; i++) words[i] =
-        LOAD((global const ulong *)memory + at + starts[i]);
+    UNROLLED (int i = 0; i < LANES; i++)
+      words[i] = LOAD((global const ulong *)memory + at + starts[i]);
   } else {
     wvec rolled[LANES];
-    ROLLED for (int i = 0; i < LANES; i++) rolled[i] =
-        read_words(memory, at + starts[i], type, live - i * shrink);
-    UNROLL for (int i = 0; i < LANES; i++) words[i] = rolled[i];
+    ROLLED (int i = 0; i < LANES; i++)
+      rolled[i] = read_words(memory, at + starts[i], type, live - i * shrink);
+    UNROLLED (int i = 0; i < LANES; i++) words[i] = rolled[i];
   }
 }
 
 INLINE void write_block(const wvec *words, global void *memory, uint type, const ulong *starts,
                         ulong at, int live, int shrink, int count) {
   if (count >= LANES && live - (LANES - 1) * shrink >= LANES && !is_short(type)) {
-    UNROLL for (int i = 0; i < LANES; i++) STORE(words[i], (global ulong *)memory + at + starts[i]);
+    UNROLLED (int i = 0; i < LANES; i++) STORE(words[i], (global ulong *)memory + at + starts[i]);
   } else {
     wvec rolled[LANES];
-    UNROLL for (int i = 0; i < LANES; i++) rolled[i] = words[i];
-    ROLLED for (int i = 0; i < min(count, LANES); i++)
-        write_words(memory, at + starts[i], type, live - i * shrink, rolled[i]);
+    UNROLLED (int i = 0; i < LANES; i++) rolled[i] = words[i];
+    ROLLED (int i = 0; i < min(count, LANES); i++)
+      write_words(memory, at + starts[i], type, live - i * shrink, rolled[i]);
   }
 }

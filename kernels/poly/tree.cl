@@ -94,7 +94,7 @@ INLINE void two_levels(tree t, field f, uint level, uint first, uint count, bool
                  const twiddle left = TWIDDLE(2 * node, lower);
                  const twiddle right = TWIDDLE(2 * node + 1, lower), {
                    element v[4];
-                   UNROLL for (int k = 0; k < 4; k++) v[k] = POINT(k);
+                   UNROLLED (int k = 0; k < 4; k++) v[k] = POINT(k);
                    if (inverse) {
                      merge(v, v + 1, left, f);
                      merge(v + 2, v + 3, right, f);
@@ -108,7 +108,7 @@ INLINE void two_levels(tree t, field f, uint level, uint first, uint count, bool
                      split(v, v + 1, left, f);
                      split(v + 2, v + 3, right, f);
                    }
-                   UNROLL for (int k = 0; k < 4; k++) POINT(k) = v[k];
+                   UNROLLED (int k = 0; k < 4; k++) POINT(k) = v[k];
                    look_ahead(ahead);
                  })
 }

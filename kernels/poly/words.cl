@@ -94,8 +94,7 @@ INLINE void write_word(global void *array, ulong index, uint type, ulong word) {
 
 ROUTINE wvec read_some_words(global const void *array, ulong index, uint type, int live) {
   ulong words[LANES];
-  ROLLED for (int i = 0; i < LANES; i++) words[i] =
-      i < live ? read_word(array, index + i, type) : 0;
+  ROLLED (int i = 0; i < LANES; i++) words[i] = i < live ? read_word(array, index + i, type) : 0;
   return LOAD(words);
 }
 
@@ -112,7 +111,7 @@ INLINE wvec read_words(global const void *array, ulong index, uint type, int liv
 ROUTINE void write_some_words(global void *array, ulong index, uint type, int live, wvec value) {
   ulong words[LANES];
   STORE(value, words);
-  ROLLED for (int i = 0; i < live; i++) write_word(array, index + i, type, words[i]);
+  ROLLED (int i = 0; i < live; i++) write_word(array, index + i, type, words[i]);
 }
 
 INLINE void write_words(global void *array, ulong index, uint type, int live, wvec value) {
@@ -130,10 +129,10 @@ INLINE void admit(wvec *words, int count, const poly_array *array, poly_modulus 
                   global uint *faults) {
   const bool by_magnitude = !q.present && is_signed(array->type);
   wvec top = 0;
-  UNROLL for (int i = 0; i < count; i++) top =
-      larger(top, by_magnitude ? magnitude(words[i]) : words[i]);
+  UNROLLED (int i = 0; i < count; i++)
+    top = larger(top, by_magnitude ? magnitude(words[i]) : words[i]);
   if (largest_lane(top) <= array->largest) return;
   if (!q.present) atomic_min(faults + FAULT_PROMISE, 0);
-  if (q.present) UNROLL
-    for (int i = 0; i < count; i++) words[i] = reduce_coefficient(words[i], array->type, q);
+  if (q.present)
+    UNROLLED (int i = 0; i < count; i++) words[i] = reduce_coefficient(words[i], array->type, q);
 }

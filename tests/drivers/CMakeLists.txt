@@ -28,3 +28,9 @@ foreach(shape gpu_shape cpu_shape)
   # Oclgrind reports what it finds, and goes on.
   set_tests_properties(oclgrind.${shape} PROPERTIES FAIL_REGULAR_EXPRESSION "data race;Invalid ;Oclgrind - ;divergence;FATAL")
 endforeach()
+
+enable_language(CXX)
+find_library(OCLGRIND_LIBRARY oclgrind REQUIRED)
+add_library(access_meter MODULE access_meter.cpp)
+target_link_libraries(access_meter PRIVATE ${OCLGRIND_LIBRARY})
+target_compile_options(access_meter PRIVATE -fno-rtti) # as Oclgrind is built

@@ -13,6 +13,11 @@ PROGRAMS = sorted(
 )
 PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], ["-DFIELD=0", "-DFIELD=1", "-DFIELD=2"]
 VARIANTS = {
+    "fft/fixed.cl": [
+        f"{precision} -DRADICES=3,5,8 -DPOINTS=120 -DCOLUMNS=8 -DINVERSE=1 -DTWIDDLED=1 "
+        "-DFROM=2,240,1,1 -DTO=16,2,1,3"
+        for precision in PRECISIONS
+    ],
     "fft/modulate.cl": PRECISIONS,
     "fft/passes.cl": [f"{precision} -DLARGE_RADICES=1" for precision in PRECISIONS],
     "fft/pointwise.cl": PRECISIONS,

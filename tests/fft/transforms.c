@@ -63,6 +63,14 @@ static void lengths_around_each_change_of_method(void **state) {
   }
 }
 
+/* From a million points up, a GPU has kernels for each size. */
+static void large_batches(void **state) {
+  check_fft(TW_FFT(.shape = {840}, .batch = 1251, .direction = TW_INVERSE));
+  check_fft(TW_FFT(.shape = {1 << 20}, .direction = TW_INVERSE, .norm = TW_NORM_ORTHO));
+  check_fft(TW_FFT(.shape = {250, 360}, .batch = 12, .precision = random_precision()));
+  check_fft(TW_FFT(.shape = {64}, .batch = 16387, .input = {.element = 16387, .batch = 1}));
+}
+
 static void random_lengths(void **state) {
   for (int trial = 0; trial < 25; trial++)
     check_every_kind(1 + random_below(9000), 0, 1 + random_below(9));
@@ -209,6 +217,7 @@ int main(void) {
       cmocka_unit_test(the_reference_follows_the_definition),
       cmocka_unit_test(every_short_length),
       cmocka_unit_test(lengths_around_each_change_of_method),
+      cmocka_unit_test(large_batches),
       cmocka_unit_test(random_lengths),
       cmocka_unit_test(two_dimensions),
       cmocka_unit_test(strides),

@@ -44,6 +44,21 @@ static void transforms(void **state) {
            &TW_FFT(.shape = {24}, .precision = TW_DOUBLE));
 }
 
+/* A plan for a large batch takes other kernels, and can still run a small one. */
+static void planned_large(void **state) {
+  enum { LENGTH = 96, ROWS = 3 };
+  const float *x = random_reals(WORDS, TW_FLOAT);
+  float got[2 * LENGTH * ROWS];
+  tw_plan *plan;
+  OK(tw_plan_fft(device, &TW_FFT(.shape = {LENGTH}, .batch = 1 << 14), &plan));
+  OK(tw_run_batch(plan, ROWS, x, NULL, got));
+  tw_plan_destroy(plan);
+  assert_true(
+      relative_error(
+          got, RESULT(x, NULL, tw_plan_fft, reference, &TW_FFT(.shape = {LENGTH}, .batch = ROWS)),
+          COUNT(got), TW_FLOAT) < 8e-7);
+}
+
 static void products(void **state) {
   const float *x = random_reals(WORDS, TW_FLOAT), *y = x + WORDS / 2;
   TRY(0, x, y, tw_plan_polymul, &TW_POLYMUL(.length = {3}, .batch = 5, .modulus = 17));
@@ -114,13 +129,12 @@ static void watermarks(void **state) {
 
 static void no_kernel_was_left_out(void **state) {
   static const char *const names[] = {KERNEL_NAMES};
+  const char *other_shapes = device_info.lanes == 1 ? "folded relay" : "fixed";
   int missed = 0;
   for (size_t i = 0; i < COUNT(names); i++) {
     char word[64];
     snprintf(word, sizeof word, " %s ", names[i]);
-    if (strstr(shim.kernels_launched, word) ||
-        (device_info.lanes == 1 && strstr("folded relay", names[i])))
-      continue;
+    if (strstr(shim.kernels_launched, word) || strstr(other_shapes, names[i])) continue;
     print_error("%s was never launched\n", names[i]);
     missed++;
   }
@@ -129,8 +143,9 @@ static void no_kernel_was_left_out(void **state) {
 
 /* A simulator takes many minutes over the last kernels, which --short leaves out. */
 int main(int count, char **words) {
-  const struct CMUnitTest first[] = {cmocka_unit_test(transforms), cmocka_unit_test(products),
-                                     cmocka_unit_test(filters), cmocka_unit_test(restoration)},
+  const struct CMUnitTest first[] = {cmocka_unit_test(transforms), cmocka_unit_test(planned_large),
+                                     cmocka_unit_test(products), cmocka_unit_test(filters),
+                                     cmocka_unit_test(restoration)},
                           last[] = {cmocka_unit_test(notches), cmocka_unit_test(watermarks),
                                     cmocka_unit_test(no_kernel_was_left_out)};
   if (getenv("TWIDDLE_THREADS")) shim.local_bytes = 32768; /* as on a small GPU */

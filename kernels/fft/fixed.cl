@@ -1,0 +1,95 @@
+// The GPU's kernel for a plain complex pass, compiled for its size where the job repays that. The
+// first stage reads global memory and the last one writes it, and all indices are constants.
+//
+//   RADICES, POINTS, COLUMNS  the pass's stages, their product, and its width
+//   FROM, TO                  its views' `strides`
+//   INVERSE, TWIDDLED         its direction; whether scalings[1] applies, or else the gain
+#include "fft/pass.cl"
+
+#define RADIX(s) ((const uint[]){RADICES}[s])
+#define STAGES (sizeof((const uint[]){RADICES}) / sizeof(uint))
+#define PITCH ((SLOT(POINTS) + 1) | 1)
+
+typedef struct {
+  ulong jump, lane;
+  uint shift, access;
+} strides;
+
+INLINE ulong offset_of(strides view, uint column, uint point) {
+  return column * view.lane + (2 * point >> view.shift) * view.jump +
+         2 * point % (1u << view.shift);
+}
+
+INLINE void small_dft(cvec *v, uint radix, global const real *roots) {
+  if (radix == 2) dft2(v);
+  if (radix == 3) dft3(v, roots);
+  if (radix == 4) dft4(v);
+  if (radix == 5) dft5(v, roots);
+  if (radix == 7) dft7(v, roots);
+  if (radix == 8) dft8(v);
+}
+
+// Where the last stage finds the points that make this bin.
+INLINE uint digits_reversed(uint bin) {
+  uint point = 0;
+  UNROLLED (uint s = 0; s + 1 < STAGES; bin /= RADIX(s++))
+    point = point * RADIX(s) + bin % RADIX(s);
+  return point * RADIX(STAGES - 1);
+}
+
+INLINE void run_stage(uint s, uint span, local cvec *tile, global const fft_pass *pass, tables t,
+                      position at, uint live, global const real *source, global real *target) {
+  const uint radix = RADIX(s), apart = span / radix, count = POINTS / radix;
+  const bool reads = s == 0, writes = s + 1 == STAGES;
+  const strides from = {FROM}, to = {TO};
+  const bool across = reads ? from.access >= ACCESS_ACROSS : writes && to.access >= ACCESS_ACROSS;
+  SHARE (i, COLUMNS * count) {
+    const uint column = across ? i % COLUMNS : i / count,
+               butterfly = across ? i / COLUMNS : i % count;
+    const uint j = butterfly % apart,
+               first = writes ? digits_reversed(butterfly) : butterfly / apart * span + j;
+    if (column >= live) continue;
+    local cvec *own = tile + column * PITCH;
+    global const real *twiddles = t.factors + pass->stages[s].twiddles;
+    cvec v[8];
+    UNROLLED (uint k = 0; k < radix; k++)
+      v[k] = reads ? load_pairs(source + offset_of(from, column, j + k * apart))
+                   : own[STAGE_SLOT(first, k)];
+    small_dft(v, radix, t.factors + pass->stages[s].roots);
+    if (!writes) {
+      TURN(UNROLLED);
+      UNROLLED (uint k = 0; k < radix; k++) own[STAGE_SLOT(first, k)] = v[k];
+      continue;
+    }
+    const pass_scaling scaling = pass->scalings[1];
+    const real gain = t.factors[pass->gain];
+
+    UNROLLED (uint k = 0; k < radix; k++) {
+      const uint forward = butterfly + k * count,
+                 bin = INVERSE && forward ? POINTS - forward : forward;
+      const cvec z = TWIDDLED ? scaled_point(v[k], scaling, t.factors, t.lane_factors, at.tile,
+                                             at.outer[0], bin, column, COLUMNS)
+                              : scale(v[k], gain);
+      store_pairs(z, target + offset_of(to, column, bin), false);
+    }
+  }
+}
+
+KERNEL fixed(SPAN(const real, source), SPAN(real, target), global const fft_pass *pass,
+             global const uint *indices, global const real *factors,
+             global const real *lane_factors, local cvec *tile, ulong items, uint stream) {
+  OPEN(source);
+  OPEN(target);
+  const ulong lanes = pass->lanes ? pass->lanes : items;
+  const uint group = get_group_id(0), tiles = (lanes + COLUMNS - 1) / COLUMNS;
+  position at;
+  locate(&at, pass, group % tiles, group / tiles);
+  const ulong first_lane = (ulong)at.tile * COLUMNS;
+  source += tile_start(&pass->from, at, first_lane);
+  target += tile_start(&pass->to, at, first_lane);
+  UNROLLED (uint s = 0, span = POINTS; s < STAGES; span /= RADIX(s++)) {
+    if (s) SYNC();
+    run_stage(s, span, tile, pass, (tables){indices, factors, lane_factors}, at,
+              min(lanes - first_lane, (ulong)COLUMNS), source, target);
+  }
+}
