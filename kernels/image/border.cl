@@ -8,6 +8,7 @@ INLINE int border_index(int i, int n, uint border) {
   if (i >= 0 && i < n) return i;
   if (border == BORDER_ZERO) return -1;
   if (border == BORDER_EDGE) return i < 0 ? 0 : n - 1;
+  if (border == BORDER_MIRROR && i >= -n && i - n < n) return i < 0 ? -1 - i : n - 1 - (i - n);
   const long period = border == BORDER_WRAP ? n : 2L * n, at = (i % period + period) % period;
   return at < n ? at : period - 1 - at;
 }

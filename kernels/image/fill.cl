@@ -1,6 +1,14 @@
 // A smooth fill of unknown pixels: sums and counts go up a pyramid, and means come back down.
 // A level is its channels' planes and then the plane of counts; level 0 has the mask instead.
+//
+// Masks can be as random as noise, so these kernels choose between values without branching.
+#include "common/complex.cl"
 #include "image/border.cl"
+
+INLINE float unless(uchar flag, float value, float otherwise) {
+  const uint mask = -(uint)(flag != 0);
+  return as_float((as_uint(value) & ~mask) | (as_uint(otherwise) & mask));
+}
 
 KERNEL seed(SPAN(const uchar, image), global const uchar *unknown, global float *planes, picture p,
             uint channels) {
@@ -8,26 +16,34 @@ KERNEL seed(SPAN(const uchar, image), global const uchar *unknown, global float 
   const ulong area = (ulong)p.width * p.height;
   const float white = white_level(p.type);
   for (uint c = 0; c < channels; c++)
-    EACH (i, area) {
-      const float value = read_sample(image, i * p.channels + c, p.type) / white;
-      planes[c * area + i] = unknown[i] ? 0 : value;
-    }
+    EACH (i, area)
+      planes[c * area + i] =
+          unless(unknown[i], read_sample(image, i * p.channels + c, p.type) / white, 0);
 }
 
 KERNEL halve(global const float *fine, global const uchar *unknown, global float *coarse, picture p,
              uint is_first) {
   const uint width = (p.width + 1) / 2, height = (p.height + 1) / 2;
-  const ulong area = (ulong)p.width * p.height;
-  for (uint c = 0; c <= p.channels; c++)
-    EACH_IN_ROWS (x, width, 1, y, height) {
-      float sum = 0;
-      UNROLLED (uint i = 0; i < 4; i++) {
-        const ulong column = 2 * x + i % 2, row = 2 * y + i / 2, at = row * p.width + column;
-        if (column < p.width && row < p.height)
-          sum += is_first && c == p.channels ? !unknown[at] : fine[c * area + at];
+  for (uint c = 0; c <= p.channels; c++, fine += (ulong)p.width * p.height) {
+    const bool from_mask = is_first && c == p.channels;
+    EACH_IN_ROWS (x, width, LANES, y, height) {
+      global float *sums = coarse + (c * height + y) * width;
+      if (!from_mask && 2 * (x + LANES) <= p.width && 2 * y + 1 < p.height) {
+        const cvec pairs = add(load_pairs(fine + 2 * y * p.width + 2 * x),
+                               load_pairs(fine + (2 * y + 1) * p.width + 2 * x));
+        STORE(pairs.re + pairs.im, sums + x);
+        continue;
       }
-      coarse[(c * height + y) * width + x] = sum;
+      for (ulong own = x; own < min(x + LANES, (ulong)width); own++) {
+        float sum = 0;
+        UNROLLED (uint i = 0; i < 4; i++) {
+          const ulong column = 2 * own + i % 2, row = 2 * y + i / 2, at = row * p.width + column;
+          if (column < p.width && row < p.height) sum += from_mask ? !unknown[at] : fine[at];
+        }
+        sums[own] = sum;
+      }
     }
+  }
 }
 
 // An unknown pixel takes the 3 × 3 mean of the level above, doubled in size.
@@ -37,16 +53,17 @@ KERNEL refine(global float *fine, global const uchar *unknown, global const floa
   const ulong area = (ulong)p.width * p.height;
   EACH_IN_ROWS (x, p.width, 1, y, p.height) {
     const ulong at = y * p.width + x;
-    const float count = is_first ? !unknown[at] : fine[p.channels * area + at];
-    const uint beside = x % 2 ? min((uint)x / 2 + 1, width - 1) : max((uint)x / 2, 1u) - 1;
-    const uint next = y % 2 ? min((uint)y / 2 + 1, height - 1) : max((uint)y / 2, 1u) - 1;
-    for (uint c = 0; c < p.channels && count != 1; c++) {
+    const float count = is_first ? !unknown[at] : fine[p.channels * area + at],
+                share = 1 / max(count, 1.0f);
+    const uint beside = clamp((int)(x / 2 + x % 2 * 2) - 1, 0, (int)width - 1),
+               next = clamp((int)(y / 2 + y % 2 * 2) - 1, 0, (int)height - 1);
+    for (uint c = 0; c < p.channels; c++) {
       global const float *near = coarse + (c * height + y / 2) * width,
                          *far = coarse + ((ulong)c * height + next) * width;
-      if (count > 0)
-        fine[c * area + at] /= count;
-      else if (!is_top)
-        fine[c * area + at] = (4 * near[x / 2] + 2 * (near[beside] + far[x / 2]) + far[beside]) / 9;
+      const float mean =
+          is_top ? 0
+                 : (4 * near[x / 2] + 2 * (near[beside] + far[x / 2]) + far[beside]) * (1.0f / 9);
+      fine[c * area + at] = unless(count == 0, fine[c * area + at] * share, mean);
     }
   }
 }
@@ -61,11 +78,9 @@ KERNEL merge(SPAN(const uchar, original), SPAN(const uchar, missing), global con
   const float white = white_level(type), known_white = white_level(p.type);
   for (uint c = 0; c < p.channels; c++)
     EACH (i, area) {
-      const float known = read_sample(original, i * p.channels + c, p.type),
-                  found = planes[c * area + i];
+      const float known = read_sample(original, i * p.channels + c, p.type);
       write_sample(image, i * p.channels + c, type,
-                   missing[i]       ? found * white
-                   : type == p.type ? known
-                                    : known / known_white * white);
+                   unless(missing[i], type == p.type ? known : known / known_white * white,
+                          planes[c * area + i] * white));
     }
 }

@@ -5,69 +5,14 @@
 // though two blocks share each; the blocks are added up while still transformed; and the columns
 // come back once. A run writes all but its first and last half block, so runs overlap and never
 // race. Strips overlap too: the host launches the even ones and then the odd.
-#include "common/lookahead.cl"
+#ifdef __clang__
+#pragma clang fp contract(fast)  // the window's products fuse with the butterflies' sums
+#endif
 #include "fft/butterflies.cl"
-#include "image/border.cl"
+#include "image/runs.cl"
 
-#define HALF (SIDE / 2)
-#define BINS (HALF + 1)
 #define DFT JOIN(dft, SIDE)
 enum { MOST_CHANNELS = 4 };
-
-typedef struct {
-  uint width, height, channels, columns;
-  int left[LANES], top[LANES];
-  uint live;
-} runs;
-
-// The tile is [channel][bin][column], and holds the pixels where their transforms will be.
-INLINE local cvec *bin_row(local cvec *tile, const runs *r, uint channel, uint bin) {
-  return tile + (channel * BINS + bin) * (r->columns + 1);
-}
-
-// Pixel rows 2j and 2j + 1 are the two parts of bin row j.
-INLINE local vec *pixel_row(local cvec *tile, const runs *r, uint channel, uint y) {
-  return part_at(bin_row(tile, r, channel, y / 2), y % 2);
-}
-
-INLINE void load_pixels(local cvec *tile, const runs *r, global const float *image, uint channel) {
-  image += (ulong)channel * r->width * r->height;
-  for (uint y = 0; y < SIDE; y++) {
-    global const float *rows[LANES];
-    for (uint lane = 0; lane < LANES; lane++)
-      rows[lane] =
-          image + (ulong)border_index(r->top[lane] + (int)y, r->height, BORDER_MIRROR) * r->width;
-    SHARE (v, r->columns / LANES) {
-      local vec *target = pixel_row(tile, r, channel, y) + 2 * v * LANES;
-      vec block[LANES];
-      for (uint lane = 0; lane < LANES; lane++) {
-        const int x = r->left[lane] + v * LANES;
-        block[lane] = load_bordered(rows[lane], x, r->width, BORDER_MIRROR);
-        PREFETCH(rows[lane] + x + r->width);
-      }
-      TRANSPOSE(vec, block);
-      UNROLLED (uint i = 0; i < LANES; i++) target[2 * i] = block[i];
-    }
-  }
-}
-
-INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, uint channel) {
-  velocity += (ulong)channel * r->width * r->height;
-  for (uint y = 0; y < SIDE; y++)
-    SHARE (v, (r->columns - SIDE) / LANES) {
-      local const vec *source = pixel_row(tile, r, channel, y) + 2 * (HALF + v * LANES);
-      vec block[LANES];
-      UNROLLED (uint i = 0; i < LANES; i++) block[i] = source[2 * i];
-      TRANSPOSE(vec, block);
-      for (uint lane = 0; lane < r->live; lane++) {
-        const int x = r->left[lane] + HALF + v * LANES, row = r->top[lane] + y;
-        if (row < 0 || row >= r->height || x <= -LANES || x >= (int)r->width) continue;
-        global float *own = velocity + (ulong)row * r->width;
-        store_within(load_bordered(own, x, r->width, BORDER_EDGE) + block[lane], own, x, r->width);
-        PREFETCH(own + x + r->width);
-      }
-    }
-}
 
 // Two real columns make one complex DFT. The bins come out doubled.
 INLINE void columns_forward(local cvec *tile, const runs *r, uint channel,
@@ -114,7 +59,9 @@ INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel,
 
 // One vertical frequency, block by block. A block's first half is finished once it is done.
 INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const vec *means,
-                          global const float *window, float floor_power, float gain) {
+                          global const float *window, float floor_power, float gain,
+                          global const float *velocity, const runs *next,
+                          global const float *image) {
   const uint blocks = r->columns / HALF - 1;
   const cvec flat = broadcast(window + SIDE + 2 * bin);
   cvec spectra[MOST_CHANNELS][SIDE], pending[MOST_CHANNELS][HALF];
@@ -123,6 +70,7 @@ INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const
     UNROLLED (int k = 0; k < SIDE; k++) weights[k] = floor_power;
     for (uint c = 0; c < r->channels; c++) {
       local const cvec *row = bin_row(tile, r, c, bin) + block * HALF;
+      prefetch_row(next, image, c, bin * blocks + block);
       const cvec mean = scale(flat, means[c * blocks + block]);
       cvec v[SIDE];
       UNROLLED (int x = 0; x < SIDE; x++) v[x] = scale(subtract(row[x], mean), window[x]);
@@ -140,6 +88,7 @@ INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const
     }
     for (uint c = 0; c < r->channels; c++) {
       local cvec *row = bin_row(tile, r, c, bin) + block * HALF;
+      prefetch_row(r, velocity, c, bin * blocks + block);
       cvec v[SIDE];
       UNROLLED (int k = 0; k < SIDE; k++) v[k] = scale(spectra[c][k], weights[k]);
       DFT(v);
@@ -158,12 +107,10 @@ KERNEL gradient(global const float *image, global float *velocity, picture p,
                 int shift_x, int shift_y, global const float *window, float threshold, float step,
                 local cvec *tile) {
   const uint first = get_group_id(0) * LANES, blocks = columns / HALF - 1;
-  runs r = {p.width, p.height, p.channels, columns, .live = min(run_count - first, (uint)LANES)};
-  for (uint lane = 0; lane < LANES; lane++) {
-    const int2 corner = corners[first_run + first + min(lane, r.live - 1)];
-    r.left[lane] = corner.x - shift_x;
-    r.top[lane] = corner.y - shift_y;
-  }
+  runs r, next;
+  find_runs(&r, p, columns, corners + first_run, first, run_count, (int2)(shift_x, shift_y));
+  find_runs(&next, p, columns, corners + first_run, first + LANES, run_count,
+            (int2)(shift_x, shift_y));
   local vec *means = part_at(tile, 2 * p.channels * BINS * (columns + 1));
   for (uint c = 0; c < p.channels; c++) {
     load_pixels(tile, &r, image, c);
@@ -181,7 +128,7 @@ KERNEL gradient(global const float *image, global float *velocity, picture p,
   const float doubled_floor = 2 * threshold * HALF;
   SHARE (bin, BINS)
     shrink_blocks(tile, &r, bin, means, window, doubled_floor * doubled_floor * p.channels,
-                  step / (2 * SIDE * SIDE));
+                  step / (2 * SIDE * SIDE), velocity, &next, image);
   SYNC();
   for (uint c = 0; c < p.channels; c++) {
     columns_inverse(tile, &r, c, window);
