@@ -6,9 +6,10 @@
 #include "fft/tile.h"
 #include "reference/images.h"
 
-/* The most multiply-adds a sample for which the definition beats three FFT passes. Those are slower
- * when their samples are not plain floats side by side. */
-enum { DIRECT_TAPS = 300, DIRECT_TAPS_INTERLEAVED = 700 };
+/* The most multiply-adds a sample for which the definition beats three FFT passes. It gains more
+ * from wide vectors than they do, and they are slower when samples are not plain floats side by
+ * side. */
+enum { DIRECT_TAPS_A_LANE = 20, INTERLEAVED_TAPS_A_LANE = 50 };
 
 static const size_t largest_spectrum = 256 * TW_MIB;
 
@@ -112,9 +113,10 @@ static bool goes_direct(const tw_plan *plan, const tw_frame *frame, const tw_con
   const size_t work = c->kernel ? rows * c->across.taps : rows + 2 * c->across.taps;
   const bool plain = frame->from.channels == 1 && frame->from.type == SAMPLE_REAL &&
                      frame->output_type == SAMPLE_REAL;
+  const size_t lanes = plan->device->lanes > 1 ? plan->device->lanes : 16;
+  const size_t most = lanes * (plain ? DIRECT_TAPS_A_LANE : INTERLEAVED_TAPS_A_LANE);
   const bool wanted =
-      c->method == TW_FILTER_DIRECT ||
-      (c->method == TW_FILTER_AUTO && work <= (plain ? DIRECT_TAPS : DIRECT_TAPS_INTERLEAVED));
+      c->method == TW_FILTER_DIRECT || (c->method == TW_FILTER_AUTO && work <= most);
   return wanted && tw_direct_fits(plan, frame, c);
 }
 

@@ -25,7 +25,7 @@ static direct_state lay_out(const tw_plan *plan, const tw_frame *frame, const tw
 static direct_state choose_strip(const tw_plan *plan, const tw_frame *frame,
                                  const tw_convolution *c) {
   const bool cpu = plan->device->lanes > 1;
-  const size_t unit = (size_t)DIRECT_VECTORS * (cpu ? plan->device->lanes : 8),
+  const size_t unit = (size_t)DIRECT_VECTORS * (cpu ? plan->device->lanes : 4),
                samples = c->across.outputs * frame->from.channels;
   const size_t room = tw_min(tw_plan_local_bytes(plan), CPU_RING_BYTES);
   size_t widest = cpu ? CPU_WIDEST_STRIP : tw_round_up(2 * (size_t)plan->device->threads, unit);

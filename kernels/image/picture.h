@@ -27,7 +27,7 @@ typedef struct {
 } direct_filter;
 
 /* Rows that the direct filter makes at once, so that each load feeds several sums. */
-enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 4 };
+enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 8 };
 
 /* Element-wise arithmetic on planes a and b, with numbers p and q. */
 enum {
