@@ -2,7 +2,6 @@
 
 #include "image/convolution.h"
 #include "reference/images.h"
-#include "sources.h"
 
 static tw_status read_band(const tw_bandpass_options *given, tw_bandpass_options *options) {
   TW_TRY(tw_read_options(given, options, sizeof *options));
@@ -37,9 +36,8 @@ static tw_status plan_bandpass(tw_plan *plan, const tw_frame *frame, const void 
     tw_reference_band(grid, options.low * (1 - slack), options.high * (1 + slack),
                       tw_span_host(gains));
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_transfer, "band_gains"),
-              tw_row_groups(bins.width, bins.height), TW_MEMORY(gains), TW_UINT(bins.width),
-              TW_UINT(bins.height), TW_MEMORY(table));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "band_gains"), tw_row_groups(bins.width, bins.height),
+              TW_MEMORY(gains), TW_UINT(bins.width), TW_UINT(bins.height), TW_MEMORY(table));
   tw_plan_on_own_grid(plan, frame, gains, options.offset);
   return TW_OK;
 }

@@ -8,7 +8,6 @@
 #include "fft/tile.h"
 #include "image/convolution.h"
 #include "reference/images.h"
-#include "sources.h"
 
 enum { WIDEST_VECTOR = 16, NOISE_SAMPLES = 1 << 18 };
 
@@ -27,10 +26,6 @@ typedef struct {
 } deblur_state;
 
 static picture plane_of(deblur_grid grid) { return tw_plane_of(grid.width, grid.height); }
-
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_image_kernel(plan, &tw_source_image_deblur, name);
-}
 
 /* The tenth of the spectrum where least of a picture survives the blur; a sample of it, if large.
  */
@@ -78,22 +73,24 @@ static void iterate_on_device(tw_plan *plan, const deblur_state *s, size_t itera
   const size_t groups = tw_row_groups(s->grid.width, s->grid.height);
   const tw_argument has_slack = TW_UINT(total_variation && iteration);
   if (!iteration) {
-    TW_LAUNCH(plan, kernel(plan, "surround"), groups, TW_MEMORY(s->seen), TW_MEMORY(s->data),
-              TW_VALUE(s->grid));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "surround"), groups, TW_MEMORY(s->seen),
+              TW_MEMORY(s->data), TW_VALUE(s->grid));
     tw_plan_copy(plan, s->data, s->pull, tw_area(plane_of(s->grid)) * sizeof(float));
   } else {
-    TW_LAUNCH(plan, kernel(plan, "update_pull"), groups, TW_MEMORY(s->data), TW_MEMORY(s->pull),
-              TW_MEMORY(s->pair), TW_VALUE(s->grid));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "update_pull"), groups, TW_MEMORY(s->data),
+              TW_MEMORY(s->pull), TW_MEMORY(s->pair), TW_VALUE(s->grid));
     if (total_variation)
-      TW_LAUNCH(plan, kernel(plan, "update_slack"), groups, TW_MEMORY(s->slack), TW_MEMORY(s->pair),
-                TW_VALUE(s->grid), TW_UINT(iteration > 1));
+      TW_LAUNCH(plan, tw_image_kernel(plan, "update_slack"), groups, TW_MEMORY(s->slack),
+                TW_MEMORY(s->pair), TW_VALUE(s->grid), TW_UINT(iteration > 1));
   }
-  TW_LAUNCH(plan, kernel(plan, "right_sides"), groups, TW_MEMORY(s->data), TW_MEMORY(s->pull),
-            TW_MEMORY(s->slack), TW_MEMORY(s->pair), TW_VALUE(s->grid), has_slack);
+  TW_LAUNCH(plan, tw_image_kernel(plan, "right_sides"), groups, TW_MEMORY(s->data),
+            TW_MEMORY(s->pull), TW_MEMORY(s->slack), TW_MEMORY(s->pair), TW_VALUE(s->grid),
+            has_slack);
   tw_apply(plan, s->forward, s->pair, s->spectra);
-  TW_LAUNCH(plan, kernel(plan, "solve"), tw_row_groups(s->grid.width / 2 + 1, s->grid.height),
-            TW_MEMORY(s->spectra), TW_MEMORY(s->gains), TW_MEMORY(s->across), TW_MEMORY(s->down),
-            TW_VALUE(s->grid), TW_SINGLE(rho), TW_SINGLE(total_variation ? 0.25 : 0));
+  TW_LAUNCH(plan, tw_image_kernel(plan, "solve"),
+            tw_row_groups(s->grid.width / 2 + 1, s->grid.height), TW_MEMORY(s->spectra),
+            TW_MEMORY(s->gains), TW_MEMORY(s->across), TW_MEMORY(s->down), TW_VALUE(s->grid),
+            TW_SINGLE(rho), TW_SINGLE(total_variation ? 0.25 : 0));
   tw_apply(plan, s->inverse, s->spectra, s->pair);
 }
 

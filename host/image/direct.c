@@ -1,5 +1,4 @@
 #include "image/convolution.h"
-#include "sources.h"
 
 enum { CPU_RING_BYTES = 384 * 1024, CPU_WIDEST_STRIP = 2048, GPU_BAND = 64 };
 
@@ -85,7 +84,7 @@ void tw_plan_direct(tw_plan *plan, const tw_frame *frame, const tw_convolution *
                       .bias = (float)(c->offset * tw_white(to.type))};
   s.groups = strips * tw_divide_up(to.height, s.filter.band);
   s.taps = flip_taps(plan, c, &s.filter);
-  s.kernel = tw_image_kernel(plan, &tw_source_image_direct, "direct");
+  s.kernel = tw_image_kernel(plan, "direct");
   tw_plan_describe(plan, c->kernel ? "direct" : "direct, separable");
   tw_plan_keep(plan, run, &s, sizeof s);
 }

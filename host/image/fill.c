@@ -1,10 +1,5 @@
 #include "image/frame.h"
 #include "reference/images.h"
-#include "sources.h"
-
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_image_kernel(plan, &tw_source_image_fill, name);
-}
 
 static void fill_level(tw_plan *plan, picture level, tw_span planes, tw_span unknown,
                        bool is_first) {
@@ -14,12 +9,12 @@ static void fill_level(tw_plan *plan, picture level, tw_span planes, tw_span unk
   const tw_span coarse =
       tw_plan_scratch(plan, tw_area(above) * (level.channels + 1) * sizeof(float));
   if (!is_top) {
-    TW_LAUNCH(plan, kernel(plan, "halve"), tw_row_groups(above.width, above.height),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "halve"), tw_row_groups(above.width, above.height),
               TW_MEMORY(planes), TW_MEMORY(unknown), TW_MEMORY(coarse), TW_VALUE(level),
               TW_UINT(is_first));
     fill_level(plan, above, coarse, unknown, false);
   }
-  TW_LAUNCH(plan, kernel(plan, "refine"), tw_row_groups(level.width, level.height),
+  TW_LAUNCH(plan, tw_image_kernel(plan, "refine"), tw_row_groups(level.width, level.height),
             TW_MEMORY(planes), TW_MEMORY(unknown), TW_MEMORY(coarse), TW_VALUE(level),
             TW_UINT(is_first), TW_UINT(is_top));
   tw_plan_release(plan, coarse.memory);
@@ -31,8 +26,8 @@ void tw_seed_planes(tw_plan *plan, picture p, size_t channels, tw_span image, tw
     tw_reference_seed(tw_span_host(image), p, channels, tw_span_host(unknown),
                       tw_span_host(planes));
   else
-    TW_LAUNCH(plan, kernel(plan, "seed"), tw_groups(tw_area(p)), TW_SPAN(image), TW_MEMORY(unknown),
-              TW_MEMORY(planes), TW_VALUE(p), TW_UINT(channels));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "seed"), tw_groups(tw_area(p)), TW_SPAN(image),
+              TW_MEMORY(unknown), TW_MEMORY(planes), TW_VALUE(p), TW_UINT(channels));
 }
 
 void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,

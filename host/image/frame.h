@@ -5,6 +5,7 @@
 
 #include "image/picture.h"
 #include "runtime/plan.h"
+#include "sources.h"
 
 typedef struct {
   picture from;
@@ -44,9 +45,9 @@ static inline bool tw_on_host(const tw_plan *plan) {
   return tw_plan_ok(plan) && tw_is_reference(plan->context);
 }
 
-/* A kernel of a file that has no settings but the shape. */
-static inline tw_kernel *tw_image_kernel(tw_plan *plan, const tw_source *source, const char *name) {
-  return tw_plan_kernel(plan, source, plan->device->lanes, name, " ");
+/* A kernel of kernels/image/all.cl. */
+static inline tw_kernel *tw_image_kernel(tw_plan *plan, const char *name) {
+  return tw_plan_kernel(plan, &tw_source_image_all, plan->device->lanes, name, " ");
 }
 
 /* opacity.c: these plan an operation that knows nothing of alpha for a frame that has it.

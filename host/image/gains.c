@@ -3,11 +3,6 @@
 
 #include "image/convolution.h"
 #include "reference/images.h"
-#include "sources.h"
-
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_image_kernel(plan, &tw_source_image_transfer, name);
-}
 
 static size_t bin_groups(picture grid) { return tw_row_groups(grid.width / 2 + 1, grid.height); }
 
@@ -20,7 +15,7 @@ tw_span tw_kernel_gains(tw_plan *plan, picture grid, const float *taps, picture 
   if (tw_on_host(plan))
     tw_reference_place_kernel(taps, size, origin_x, origin_y, tw_span_host(plane), grid);
   else
-    TW_LAUNCH(plan, kernel(plan, "place_kernel"), tw_row_groups(grid.width, grid.height),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "place_kernel"), tw_row_groups(grid.width, grid.height),
               TW_MEMORY(table), TW_MEMORY(plane), TW_UINT(size.width), TW_UINT(size.height),
               TW_UINT(origin_x), TW_UINT(origin_y), TW_UINT(grid.width), TW_UINT(grid.height));
   tw_apply(plan, tw_real_fft_child(plan, grid, 1, TW_FORWARD), plane, gains);
@@ -35,7 +30,7 @@ tw_span tw_turbulence_gains(tw_plan *plan, picture grid, picture image, double s
   if (tw_on_host(plan))
     tw_reference_turbulence(grid, image, strength, tw_span_host(gains));
   else
-    TW_LAUNCH(plan, kernel(plan, "turbulence_gains"), bin_groups(grid), TW_MEMORY(gains),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "turbulence_gains"), bin_groups(grid), TW_MEMORY(gains),
               TW_UINT(grid.width / 2 + 1), TW_UINT(grid.height), TW_VALUE(scale),
               TW_SINGLE(strength));
   return gains;
@@ -47,7 +42,7 @@ void tw_invert_gains(tw_plan *plan, picture grid, tw_span gains, double cutoff) 
   if (tw_on_host(plan))
     tw_reference_invert(grid, falloff, least, tw_span_host(gains));
   else
-    TW_LAUNCH(plan, kernel(plan, "invert_gains"), bin_groups(grid), TW_MEMORY(gains),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "invert_gains"), bin_groups(grid), TW_MEMORY(gains),
               TW_UINT(grid.width / 2 + 1), TW_UINT(grid.height), TW_SINGLE(falloff),
               TW_SINGLE(least));
 }
@@ -78,7 +73,7 @@ tw_status tw_plan_notch_by_hand(tw_plan *plan, const tw_frame *frame,
   if (tw_on_host(plan))
     tw_reference_notches(grid, options->peaks, options->peak_count, width, tw_span_host(gains));
   else
-    TW_LAUNCH(plan, kernel(plan, "notch_gains"), bin_groups(grid), TW_MEMORY(gains),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "notch_gains"), bin_groups(grid), TW_MEMORY(gains),
               TW_UINT(grid.width), TW_UINT(grid.height), TW_MEMORY(table),
               TW_UINT(options->peak_count), TW_SINGLE(width));
   tw_plan_on_own_grid(plan, frame, gains, 0);

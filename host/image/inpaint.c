@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "reference/images.h"
-#include "sources.h"
 
 enum { MOST_CHANNELS = 4, LARGEST_BLOCK = 2048 };
 
@@ -39,9 +38,9 @@ static void run(tw_plan *plan, const tw_job *job) {
     tw_reference_merge(tw_span_host(job->first), p, tw_span_host(job->second),
                        tw_span_host(s->planes), tw_span_host(job->output), s->frame.output_type);
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_fill, "merge"), tw_groups(tw_area(p)),
-              TW_SPAN(job->first), TW_SPAN(job->second), TW_MEMORY(s->planes), TW_SPAN(job->output),
-              TW_VALUE(p), TW_UINT(s->frame.output_type));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "merge"), tw_groups(tw_area(p)), TW_SPAN(job->first),
+              TW_SPAN(job->second), TW_MEMORY(s->planes), TW_SPAN(job->output), TW_VALUE(p),
+              TW_UINT(s->frame.output_type));
 }
 
 static tw_status read_inpaint(const tw_inpaint_options *given, picture p,

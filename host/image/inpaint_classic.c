@@ -3,7 +3,6 @@
 #include "fft/fft.h"
 #include "image/inpaint.h"
 #include "reference/images.h"
-#include "sources.h"
 
 typedef struct {
   picture block;
@@ -51,10 +50,6 @@ static tw_span make_basis(tw_plan *plan, size_t n, bool cosine) {
   return tw_plan_table(plan, basis, n * n * sizeof *basis);
 }
 
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_plan_kernel(plan, &tw_source_image_classic, 1, name, " ");
-}
-
 static void descend_on_device(tw_plan *plan, const tw_canvas *canvas,
                               const tw_inpaint_options *options, picture block) {
   const work_list work = list_work(plan, canvas, block);
@@ -77,12 +72,12 @@ static void descend_on_device(tw_plan *plan, const tw_canvas *canvas,
        i < options->iterations && tw_plan_report(plan, (double)i / options->iterations); i++)
     for (size_t c = 0; c < channels; c++) {
       const tw_span plane = tw_span_at(canvas->planes, c * tw_area(size) * sizeof(float));
-      TW_LAUNCH(plan, kernel(plan, "gather_blocks"),
+      TW_LAUNCH(plan, tw_image_kernel(plan, "gather_blocks"),
                 tw_row_groups(block.width, work.block_count * block.height), TW_SPAN(plane),
                 TW_MEMORY(spectra), TW_VALUE(size), TW_MEMORY(work.corners), TW_UINT(block.width),
                 TW_UINT(block.height), TW_UINT(parts), TW_ULONG(work.block_count));
       tw_apply(plan, transform, spectra, spectra);
-      TW_LAUNCH(plan, kernel(plan, "descend"),
+      TW_LAUNCH(plan, tw_image_kernel(plan, "descend"),
                 tw_divide_up(work.pixel_count, plan->device->threads), TW_SPAN(plane),
                 TW_MEMORY(spectra), TW_VALUE(size), TW_MEMORY(work.pixels),
                 TW_ULONG(work.pixel_count), TW_MEMORY(across), TW_MEMORY(down),

@@ -4,7 +4,6 @@
 #include "fft/tile.h"
 #include "image/notch.h"
 #include "reference/images.h"
-#include "sources.h"
 
 enum { TONES = 6, MARGIN = 64 };
 
@@ -66,7 +65,7 @@ static void isolate_peaks(tw_plan *plan, const peak_filter *f, tw_span plane, do
     tw_reference_keep_peaks(tw_span_host(f->bins), tw_span_host(f->powers), grid, lowest,
                             spare_ridges);
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_notch, "keep_peaks"),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "keep_peaks"),
               tw_row_groups(grid.width / 2 + 1, grid.height), TW_MEMORY(f->bins),
               TW_MEMORY(f->powers), TW_UINT(grid.width), TW_UINT(grid.height), TW_SINGLE(lowest),
               TW_UINT(spare_ridges));
@@ -176,9 +175,9 @@ double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_spa
     tw_reference_presence(tw_span_host(original), tw_span_host(cleaned), size,
                           tw_span_host(presence));
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_notch, "presence"),
-              tw_row_groups(size.width, size.height), TW_MEMORY(original), TW_MEMORY(cleaned),
-              TW_MEMORY(presence), TW_UINT(size.width), TW_UINT(size.height));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "presence"), tw_row_groups(size.width, size.height),
+              TW_MEMORY(original), TW_MEMORY(cleaned), TW_MEMORY(presence), TW_UINT(size.width),
+              TW_UINT(size.height));
   tw_combine(plan, size, PLANE_PRODUCT, 0, cleaned, 0, presence, cleaned);
   tw_combine(plan, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
   const double share = tw_window_mean(plan, &flat, presence);

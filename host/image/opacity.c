@@ -1,16 +1,11 @@
 #include "image/planes.h"
 #include "reference/images.h"
-#include "sources.h"
 
 typedef struct {
   tw_frame frame;
   picture to;
   tw_plan *inner;
 } opacity_state;
-
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_image_kernel(plan, &tw_source_image_opacity, name);
-}
 
 static picture as_floats(picture p, uint32_t channels) {
   return (picture){p.width, p.height, channels, SAMPLE_REAL};
@@ -22,9 +17,9 @@ void tw_find_hidden(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span
     tw_reference_find_hidden(tw_span_host(image), frame->from, frame->has_alpha,
                              missing.memory ? tw_span_host(missing) : NULL, tw_span_host(hidden));
   else
-    TW_LAUNCH(plan, kernel(plan, "find_hidden"), tw_groups(tw_area(frame->from)), TW_SPAN(image),
-              TW_SPAN(missing.memory ? missing : image), TW_MEMORY(hidden), TW_VALUE(frame->from),
-              TW_UINT(frame->has_alpha), TW_UINT(missing.memory != NULL));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "find_hidden"), tw_groups(tw_area(frame->from)),
+              TW_SPAN(image), TW_SPAN(missing.memory ? missing : image), TW_MEMORY(hidden),
+              TW_VALUE(frame->from), TW_UINT(frame->has_alpha), TW_UINT(missing.memory != NULL));
 }
 
 /* The colour channels as floats, with transparent pixels filled in. `work` is as large, and free.
@@ -64,8 +59,9 @@ static void run_keeping(tw_plan *plan, const tw_job *job) {
     tw_reference_restore_alpha(tw_span_host(job->first), p, tw_span_host(work),
                                tw_span_host(job->output), state->to.type);
   else
-    TW_LAUNCH(plan, kernel(plan, "restore_alpha"), tw_groups(tw_area(p)), TW_SPAN(job->first),
-              TW_MEMORY(work), TW_SPAN(job->output), TW_VALUE(p), TW_UINT(state->to.type));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "restore_alpha"), tw_groups(tw_area(p)),
+              TW_SPAN(job->first), TW_MEMORY(work), TW_SPAN(job->output), TW_VALUE(p),
+              TW_UINT(state->to.type));
 }
 
 tw_status tw_keep_alpha(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner,
@@ -92,14 +88,14 @@ static void run_blurring(tw_plan *plan, const tw_job *job) {
   if (tw_on_host(plan))
     tw_reference_premultiply(tw_span_host(job->first), from, tw_span_host(weighted));
   else
-    TW_LAUNCH(plan, kernel(plan, "premultiply"), tw_groups(tw_area(from)), TW_SPAN(job->first),
-              TW_MEMORY(weighted), TW_VALUE(from));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "premultiply"), tw_groups(tw_area(from)),
+              TW_SPAN(job->first), TW_MEMORY(weighted), TW_VALUE(from));
   tw_apply(plan, state->inner, weighted, blurred);
   if (tw_on_host(plan))
     tw_reference_unpremultiply(tw_span_host(blurred), faintest, tw_span_host(job->output), to);
   else
-    TW_LAUNCH(plan, kernel(plan, "unpremultiply"), tw_groups(tw_area(to)), TW_MEMORY(blurred),
-              TW_SPAN(job->output), TW_VALUE(to), TW_SINGLE(faintest));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "unpremultiply"), tw_groups(tw_area(to)),
+              TW_MEMORY(blurred), TW_SPAN(job->output), TW_VALUE(to), TW_SINGLE(faintest));
 }
 
 tw_status tw_blur_alpha(tw_plan *plan, const tw_frame *frame, picture to, tw_frame_planner planner,

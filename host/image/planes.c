@@ -4,11 +4,6 @@
 
 #include "fft/fft.h"
 #include "reference/images.h"
-#include "sources.h"
-
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_image_kernel(plan, &tw_source_image_planes, name);
-}
 
 static size_t groups(picture size) { return tw_row_groups(size.width, size.height); }
 
@@ -22,7 +17,7 @@ void tw_extract(tw_plan *plan, tw_span image, picture p, int channel, size_t shr
   if (tw_on_host(plan))
     tw_reference_extract(tw_span_host(image), p, channel, shrink, tw_span_host(plane), size);
   else
-    TW_LAUNCH(plan, kernel(plan, "extract"), groups(size), TW_SPAN(image), TW_SPAN(plane),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "extract"), groups(size), TW_SPAN(image), TW_SPAN(plane),
               TW_VALUE(p), TW_INT(channel), TW_UINT(shrink), TW_UINT(size.width),
               TW_UINT(size.height));
 }
@@ -32,8 +27,8 @@ void tw_insert(tw_plan *plan, tw_span plane, size_t pitch, double gain, double b
   if (tw_on_host(plan))
     tw_reference_insert(tw_span_host(plane), pitch, gain, bias, tw_span_host(image), p, channel);
   else
-    TW_LAUNCH(plan, kernel(plan, "insert"), groups(p), TW_SPAN(plane), TW_SPAN(image), TW_VALUE(p),
-              TW_UINT(channel), TW_UINT(pitch), TW_SINGLE(gain), TW_SINGLE(bias));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "insert"), groups(p), TW_SPAN(plane), TW_SPAN(image),
+              TW_VALUE(p), TW_UINT(channel), TW_UINT(pitch), TW_SINGLE(gain), TW_SINGLE(bias));
 }
 
 void tw_combine(tw_plan *plan, picture size, uint32_t operation, double p, tw_span a, double q,
@@ -43,7 +38,7 @@ void tw_combine(tw_plan *plan, picture size, uint32_t operation, double p, tw_sp
     tw_reference_combine(count, operation, p, tw_span_host(a), q, tw_span_host(b),
                          tw_span_host(result));
   else
-    TW_LAUNCH(plan, kernel(plan, "combine"), tw_groups(count), TW_SPAN(a), TW_SPAN(b),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "combine"), tw_groups(count), TW_SPAN(a), TW_SPAN(b),
               TW_SPAN(result), TW_ULONG(count), TW_UINT(operation), TW_SINGLE(p), TW_SINGLE(q));
 }
 
@@ -85,9 +80,9 @@ void tw_apply_window(tw_plan *plan, const tw_window *window, tw_span plane, size
                         tw_span_host(window->across), tw_span_host(window->down),
                         tw_span_host(padded), padded_size);
   else
-    TW_LAUNCH(plan, kernel(plan, "window"), groups(padded_size), TW_SPAN(plane), TW_MEMORY(padded),
-              TW_MEMORY(window->across), TW_MEMORY(window->down), TW_SINGLE(mean),
-              TW_VALUE(window->size), TW_UINT(pitch), TW_UINT(padded_size.width),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "window"), groups(padded_size), TW_SPAN(plane),
+              TW_MEMORY(padded), TW_MEMORY(window->across), TW_MEMORY(window->down),
+              TW_SINGLE(mean), TW_VALUE(window->size), TW_UINT(pitch), TW_UINT(padded_size.width),
               TW_UINT(padded_size.height));
 }
 
@@ -95,16 +90,16 @@ void tw_power(tw_plan *plan, tw_span bins, size_t count, tw_span powers) {
   if (tw_on_host(plan))
     tw_reference_power(tw_span_host(bins), count, tw_span_host(powers));
   else
-    TW_LAUNCH(plan, kernel(plan, "power"), tw_groups(count), TW_MEMORY(bins), TW_MEMORY(powers),
-              TW_ULONG(count));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "power"), tw_groups(count), TW_MEMORY(bins),
+              TW_MEMORY(powers), TW_ULONG(count));
 }
 
 void tw_unfold(tw_plan *plan, tw_span powers, picture size, bool for_show, tw_span plane) {
   if (tw_on_host(plan))
     tw_reference_unfold(tw_span_host(powers), size, for_show, tw_span_host(plane));
   else
-    TW_LAUNCH(plan, kernel(plan, "unfold"), groups(size), TW_MEMORY(powers), TW_MEMORY(plane),
-              TW_UINT(size.width), TW_UINT(size.height), TW_UINT(for_show));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "unfold"), groups(size), TW_MEMORY(powers),
+              TW_MEMORY(plane), TW_UINT(size.width), TW_UINT(size.height), TW_UINT(for_show));
 }
 
 float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
@@ -114,7 +109,7 @@ float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, t
     tw_reference_project(tw_span_host(plane), weights.memory, size, tw_span_host(vectors), count,
                          tw_span_host(sums));
   else
-    TW_LAUNCH(plan, kernel(plan, "project"), size.height, TW_SPAN(plane),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "project"), size.height, TW_SPAN(plane),
               TW_MEMORY(weights.memory ? weights : vectors), TW_MEMORY(vectors), TW_MEMORY(sums),
               TW_UINT(size.width), TW_UINT(size.height), TW_UINT(count),
               TW_UINT(weights.memory != NULL));
@@ -137,7 +132,7 @@ float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns, si
   if (tw_on_host(plan))
     tw_reference_column_sums(tw_span_host(plane), size, strips, tw_span_host(sums));
   else
-    TW_LAUNCH(plan, kernel(plan, "column_sums"),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "column_sums"),
               tw_divide_up(size.width, (size_t)plan->device->lanes * plan->device->threads),
               TW_MEMORY(plane), TW_MEMORY(sums), TW_UINT(size.width), TW_UINT(size.height),
               TW_UINT(strips));
@@ -151,7 +146,7 @@ void tw_add_outer_products(tw_plan *plan, tw_span plane, picture size, const flo
   if (tw_on_host(plan))
     tw_reference_add_outer_products(tw_span_host(plane), size, factors, count);
   else
-    TW_LAUNCH(plan, kernel(plan, "add_outer_products"), groups(size), TW_MEMORY(plane),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "add_outer_products"), groups(size), TW_MEMORY(plane),
               TW_MEMORY(table), TW_UINT(size.width), TW_UINT(size.height), TW_UINT(count));
   tw_plan_release(plan, table.memory);
 }
@@ -164,7 +159,7 @@ double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,
     tw_reference_row_errors(tw_span_host(first), p, tw_span_host(second), second_type,
                             tw_span_host(sums));
   else
-    TW_LAUNCH(plan, kernel(plan, "row_errors"), p.height, TW_SPAN(first), TW_SPAN(second),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "row_errors"), p.height, TW_SPAN(first), TW_SPAN(second),
               TW_MEMORY(sums), TW_VALUE(p), TW_UINT(second_type));
   const float *rows = tw_fetch_floats(plan, sums, p.height);
   double error = 0;
@@ -178,8 +173,9 @@ void tw_drop_small(tw_plan *plan, tw_span values, tw_span powers, size_t count, 
   if (tw_on_host(plan))
     tw_reference_drop_small(tw_span_host(values), tw_span_host(powers), count, parts, least_power);
   else
-    TW_LAUNCH(plan, kernel(plan, "drop_small"), tw_groups(count * parts), TW_MEMORY(values),
-              TW_MEMORY(powers), TW_ULONG(count), TW_UINT(parts), TW_SINGLE(least_power));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "drop_small"), tw_groups(count * parts),
+              TW_MEMORY(values), TW_MEMORY(powers), TW_ULONG(count), TW_UINT(parts),
+              TW_SINGLE(least_power));
 }
 
 /* Hoare's selection. */

@@ -5,7 +5,6 @@
 #include "fft/fft.h"
 #include "image/convolution.h"
 #include "reference/images.h"
-#include "sources.h"
 
 /* Fewer rows would leave most lanes idle. */
 enum { FEWEST_FUSED_ROWS = 8 };
@@ -86,10 +85,10 @@ static void add_row_pass(tw_schedule *schedule, const spectral_state *s, tw_bloc
 static tw_span arrange_gains(tw_plan *plan, const tw_spectral_filter *filter, tw_blocks blocks) {
   const size_t rows = tw_divide_up(blocks.columns, blocks.tile_columns) * filter->grid.height;
   const tw_span arranged = tw_plan_scratch(plan, rows * 2 * blocks.tile_columns * sizeof(float));
-  TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_transfer, "arrange"),
-            tw_row_groups(blocks.tile_columns, rows), TW_MEMORY(filter->gains), TW_MEMORY(arranged),
-            TW_UINT(blocks.columns), TW_UINT(filter->grid.height), TW_UINT(blocks.tile_columns),
-            TW_UINT(blocks.overlap), TW_ULONG(rows));
+  TW_LAUNCH(plan, tw_image_kernel(plan, "arrange"), tw_row_groups(blocks.tile_columns, rows),
+            TW_MEMORY(filter->gains), TW_MEMORY(arranged), TW_UINT(blocks.columns),
+            TW_UINT(filter->grid.height), TW_UINT(blocks.tile_columns), TW_UINT(blocks.overlap),
+            TW_ULONG(rows));
   tw_plan_release(plan, filter->gains.memory);
   return arranged;
 }
@@ -158,10 +157,10 @@ static void run_in_steps(tw_plan *plan, const tw_job *job) {
     if (tw_on_host(plan))
       tw_extract(plan, job->first, s->from, (int)c, 1, s->plane, grid);
     else
-      TW_LAUNCH(plan, tw_image_kernel(plan, &tw_source_image_transfer, "extend"),
-                tw_row_groups(grid.width, grid.height), TW_SPAN(job->first), TW_MEMORY(s->plane),
-                TW_VALUE(s->from), TW_UINT(c), TW_UINT(filter->border), TW_UINT(grid.width),
-                TW_UINT(grid.height), TW_UINT(filter->right), TW_UINT(filter->below));
+      TW_LAUNCH(plan, tw_image_kernel(plan, "extend"), tw_row_groups(grid.width, grid.height),
+                TW_SPAN(job->first), TW_MEMORY(s->plane), TW_VALUE(s->from), TW_UINT(c),
+                TW_UINT(filter->border), TW_UINT(grid.width), TW_UINT(grid.height),
+                TW_UINT(filter->right), TW_UINT(filter->below));
     tw_apply(plan, s->forward, s->plane, s->spectrum);
     tw_plan_run_child(plan, s->multiply, (tw_job){s->spectrum, filter->gains, s->spectrum, 0, 1});
     tw_apply(plan, s->inverse, s->spectrum, s->plane);

@@ -8,7 +8,6 @@
 #include "image/planes.h"
 #include "reference/images.h"
 #include "runtime/sha256.h"
-#include "sources.h"
 
 enum { CELLS = MARK_RINGS * MARK_SECTORS, BISECTIONS = 12 };
 
@@ -16,10 +15,6 @@ enum { CELLS = MARK_RINGS * MARK_SECTORS, BISECTIONS = 12 };
 static const double texture_allowance = 2.5;
 
 static const double strongest = 12;
-
-static tw_kernel *kernel(tw_plan *plan, const char *name) {
-  return tw_image_kernel(plan, &tw_source_image_watermark, name);
-}
 
 /* How many of the image's pixels make one of the format's. */
 static double format_scale(picture p) { return fmax(1, sqrt((double)tw_area(p)) / MARK_SIDE); }
@@ -61,7 +56,7 @@ static double try_strength(tw_plan *plan, const embed_state *s, const tw_job *jo
     tw_reference_mark(tw_span_host(s->spectrum), size, format_scale(p), tw_span_host(s->signs),
                       strength, tw_span_host(s->change));
   else
-    TW_LAUNCH(plan, kernel(plan, "mark"), tw_row_groups(bins.width, bins.height),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "mark"), tw_row_groups(bins.width, bins.height),
               TW_MEMORY(s->spectrum), TW_MEMORY(s->change), TW_MEMORY(s->signs),
               TW_UINT(bins.width), TW_UINT(bins.height), TW_VALUE(unit), TW_SINGLE(strength));
   tw_apply(plan, s->inverse, s->change, s->plane);
@@ -70,7 +65,7 @@ static double try_strength(tw_plan *plan, const embed_state *s, const tw_job *jo
     tw_reference_add_mark(tw_span_host(job->first), p, tw_span_host(s->plane), tw_span_host(output),
                           type);
   else
-    TW_LAUNCH(plan, kernel(plan, "add_mark"), tw_groups(tw_area(p)), TW_SPAN(job->first),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "add_mark"), tw_groups(tw_area(p)), TW_SPAN(job->first),
               TW_MEMORY(s->plane), TW_SPAN(output), TW_VALUE(p), TW_UINT(type));
   return tw_measure_psnr(plan, job->first, p, output, type);
 }
@@ -137,12 +132,13 @@ typedef struct {
 static void score_on_device(tw_plan *plan, const detect_state *s) {
   const size_t groups = tw_row_groups(SEARCH_ANGLES, SEARCH_RADII);
   const tw_span logs = tw_new_plane(plan, tw_plane_of(SEARCH_ANGLES, SEARCH_RADII));
-  TW_LAUNCH(plan, kernel(plan, "sample_polar"), groups, TW_MEMORY(s->padded), TW_MEMORY(s->polar),
-            TW_UINT(s->grid.width), TW_UINT(s->grid.height), TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, kernel(plan, "log_cells"), groups, TW_MEMORY(s->polar), TW_MEMORY(logs));
-  TW_LAUNCH(plan, kernel(plan, "contrast"), groups, TW_MEMORY(logs), TW_MEMORY(s->features),
+  TW_LAUNCH(plan, tw_image_kernel(plan, "sample_polar"), groups, TW_MEMORY(s->padded),
+            TW_MEMORY(s->polar), TW_UINT(s->grid.width), TW_UINT(s->grid.height),
             TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, kernel(plan, "correlate"), SEARCH_SCALES, TW_MEMORY(s->features),
+  TW_LAUNCH(plan, tw_image_kernel(plan, "log_cells"), groups, TW_MEMORY(s->polar), TW_MEMORY(logs));
+  TW_LAUNCH(plan, tw_image_kernel(plan, "contrast"), groups, TW_MEMORY(logs),
+            TW_MEMORY(s->features), TW_SINGLE(s->lowest));
+  TW_LAUNCH(plan, tw_image_kernel(plan, "correlate"), SEARCH_SCALES, TW_MEMORY(s->features),
             TW_MEMORY(s->signs), TW_MEMORY(s->polar));
 }
 

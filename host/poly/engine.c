@@ -39,6 +39,11 @@ static unsigned choose_row_bits(const tw_engine *engine, size_t polynomials) {
   return transform->bits - in_row;
 }
 
+tw_kernel *tw_engine_kernel(const tw_engine *engine, const char *name) {
+  return tw_plan_kernel(engine->plan, &tw_source_poly_rows, engine->lanes, name,
+                        "-DFIELD=%d -DSHIFTED=%d", engine->transform.field, engine->row_bits > 0);
+}
+
 tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modulus q, size_t tiles,
                          size_t polynomials, tw_engine_scale scale, tw_span faults) {
   tw_engine engine = {.plan = plan,
@@ -48,8 +53,7 @@ tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modu
                       .lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
                       .faults = faults};
   engine.row_bits = choose_row_bits(&engine, polynomials);
-  engine.rows = tw_plan_kernel(plan, &tw_source_poly_rows, engine.lanes, "rows",
-                               "-DFIELD=%d -DSHIFTED=%d", transform->field, engine.row_bits > 0);
+  engine.rows = tw_engine_kernel(&engine, "rows");
   if (engine.row_bits)
     engine.columns = tw_plan_kernel(plan, &tw_source_poly_columns, engine.lanes, "columns",
                                     "-DFIELD=%d", transform->field);

@@ -36,6 +36,9 @@ typedef enum { TW_SCALE_NONE, TW_SCALE_INVERSE, TW_SCALE_PRODUCT } tw_engine_sca
 tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modulus q, size_t tiles,
                          size_t polynomials, tw_engine_scale scale, tw_span faults);
 
+/* A kernel of the engine's program, kernels/poly/rows.cl. */
+tw_kernel *tw_engine_kernel(const tw_engine *engine, const char *name);
+
 /* fields.c: fills in `fields` and `constants`. */
 void tw_engine_make_tables(tw_engine *engine, tw_engine_scale scale);
 

@@ -1,7 +1,6 @@
 /* A product on an engine: columns forward if it is long, the row pass, columns back, and a finish
  * if the residues are not yet the result. */
 #include "poly/engine.h"
-#include "sources.h"
 
 typedef struct {
   tw_engine engine;
@@ -97,8 +96,7 @@ static poly_array plan_finish(tw_plan *plan, const tw_product_state *product,
                                       : product->wide ? FINISH_WIDE
                                       : checked       ? FINISH_CHECKED
                                                       : FINISH_COMBINED};
-  method->finish = tw_plan_kernel(plan, &tw_source_poly_finish, engine->lanes, "finish",
-                                  "-DFIELD=%d", transform->field);
+  method->finish = tw_engine_kernel(engine, "finish");
   method->finish_description = tw_plan_table(plan, &finish, sizeof finish);
   return tw_engine_coefficients(engine, settled);
 }

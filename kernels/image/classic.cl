@@ -1,4 +1,6 @@
 // Descent on the L1 norm of each block's spectrum, by central differences.
+#pragma once
+
 #include "image/border.cl"
 
 // Blocks that pass the image's edge are mirrored there.

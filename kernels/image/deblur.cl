@@ -1,5 +1,7 @@
 // The steps of the ADMM deblurring in host/image/deblur.c. The planes wrap around, and their width
 // is a whole number of vectors.
+#pragma once
+
 #include "image/border.cl"
 #include "image/deblur.h"
 

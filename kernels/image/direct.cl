@@ -1,6 +1,8 @@
 // Convolution by its definition, in one pass over memory. A group walks down a strip of the image,
 // keeping the rows that it needs in a ring, already filtered along their length if the kernel is
 // separable. Channels need no care: a step of one pixel is `channels` samples.
+#pragma once
+
 #include "image/border.cl"
 
 // Samples `first` onward of row y, which may lie beyond any edge.

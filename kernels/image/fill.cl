@@ -2,6 +2,8 @@
 // A level is its channels' planes and then the plane of counts; level 0 has the mask instead.
 //
 // Masks can be as random as noise, so these kernels choose between values without branching.
+#pragma once
+
 #include "common/complex.cl"
 #include "image/border.cl"
 

@@ -11,7 +11,13 @@
 #include "fft/butterflies.cl"
 #include "image/runs.cl"
 
+// The largest butterfly leaves the registers anyway, and four copies of it are slow to compile.
+#if SIDE == 32
+ROUTINE void DFT(cvec *v) { dft32(v); }
+#else
 #define DFT JOIN(dft, SIDE)
+#endif
+
 enum { MOST_CHANNELS = 4 };
 
 // Two real columns make one complex DFT. The bins come out doubled.

@@ -1,4 +1,6 @@
 // Periodic noise that is not the same all over the image.
+#pragma once
+
 #include "image/border.cl"
 
 enum { FLOOR_RANK = 7, RIDGE_REACH = 5, LINE_REACH = 15 };

@@ -1,4 +1,6 @@
 // Taking the alpha channel out of an image, and putting it back.
+#pragma once
+
 #include "image/border.cl"
 
 INLINE float sample_at(global const void *image, picture p, ulong pixel, uint channel) {

@@ -1,4 +1,6 @@
 // Between images and planes, and simple work on planes; host/image/planes.h describes each.
+#pragma once
+
 #include "image/border.cl"
 
 INLINE float pixel_value(global const void *image, picture p, ulong pixel, int channel) {

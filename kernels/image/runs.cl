@@ -23,7 +23,7 @@ INLINE void find_runs(runs *r, picture p, uint columns, global const int2 *corne
               columns,
               .live = min(count - first, (uint)LANES),
               .end_inside = columns};
-  for (uint lane = 0; lane < LANES; lane++) {
+  ROLLED (uint lane = 0; lane < LANES; lane++) {
     const int2 corner = corners[min(first + lane, count - 1)] - shift;
     r->left[lane] = corner.x;
     r->top[lane] = corner.y;
@@ -50,7 +50,7 @@ INLINE void load_pixels(local cvec *tile, const runs *r, global const float *ima
   image += (ulong)channel * r->width * r->height;
   for (uint y = 0; y < SIDE; y++) {
     global const float *rows[LANES];
-    for (uint lane = 0; lane < LANES; lane++)
+    ROLLED (uint lane = 0; lane < LANES; lane++)
       rows[lane] = image +
                    (long)border_index(r->top[lane] + (int)y, r->height, BORDER_MIRROR) * r->width +
                    r->left[lane];
@@ -61,9 +61,11 @@ INLINE void load_pixels(local cvec *tile, const runs *r, global const float *ima
       if (is_inside(r, x)) {
         UNROLLED (uint lane = 0; lane < LANES; lane++) block[lane] = LOAD(rows[lane] + x);
       } else {
-        UNROLLED (uint lane = 0; lane < LANES; lane++)
-          block[lane] =
+        vec edge[LANES];
+        ROLLED (uint lane = 0; lane < LANES; lane++)
+          edge[lane] =
               load_bordered(rows[lane] - r->left[lane], r->left[lane] + x, r->width, BORDER_MIRROR);
+        UNROLLED (uint lane = 0; lane < LANES; lane++) block[lane] = edge[lane];
       }
       TRANSPOSE(vec, block);
       UNROLLED (uint i = 0; i < LANES; i++) target[2 * i] = block[i];
@@ -81,7 +83,7 @@ INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, 
   for (uint y = 0; y < SIDE; y++) {
     global float *rows[LANES];
     uint present = 0;
-    for (uint lane = 0; lane < LANES; lane++) {
+    ROLLED (uint lane = 0; lane < LANES; lane++) {
       const int row = r->top[lane] + y;
       rows[lane] = velocity + (long)row * r->width + r->left[lane];
       present |= (lane < r->live && row >= 0 && row < r->height) << lane;
@@ -108,5 +110,5 @@ INLINE void add_pixels(local cvec *tile, const runs *r, global float *velocity, 
 INLINE void prefetch_row(const runs *r, global const float *planes, uint channel, uint number) {
   const uint lane = number % LANES, y = number / LANES, floats_in_a_line = 16;
   planes += ((long)channel * r->height + r->top[lane] + y) * r->width + r->left[lane];
-  for (uint x = 0; x <= r->columns && y < SIDE; x += floats_in_a_line) PREFETCH(planes + x);
+  ROLLED (uint x = 0; x <= r->columns && y < SIDE; x += floats_in_a_line) PREFETCH(planes + x);
 }

@@ -1,4 +1,6 @@
 // Transfer functions, on the bins of a real FFT, and the plumbing around them.
+#pragma once
+
 #include "image/border.cl"
 
 // Rows and columns of the image, extended by its border and wrapped into a plane that is wider

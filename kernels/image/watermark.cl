@@ -1,3 +1,5 @@
+#pragma once
+
 #include "image/border.cl"
 #include "image/watermark.h"
 

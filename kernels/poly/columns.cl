@@ -25,23 +25,26 @@ INLINE uint word_number(strip at, const poly_array *array, uint point, uint colu
     body                                                                               \
   }
 
-INLINE void load_columns(tree t, strip at, poly_array array, global const void *memory,
-                         setting s){EACH_BLOCK({
-  UNROLLED (int i = 0; i < LANES; i++)
-    PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
-  read_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down);
-  enter(block, &array, &s);
-  UNROLLED (int i = 0; i < LANES; i++) place[i] = block[i];
-})}
+INLINE void load_columns(tree t, strip at, poly_array array, global const void *memory, setting s) {
+  EACH_BLOCK({
+    UNROLLED (int i = 0; i < LANES; i++)
+      PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
+    read_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down);
+    enter(block, &array, &s);
+    UNROLLED (int i = 0; i < LANES; i++) place[i] = block[i];
+  });
+}
 
-INLINE void store_columns(tree t, strip at, poly_array array, global void *memory,
-                          setting s){EACH_BLOCK({
-  UNROLLED (int i = 0; i < LANES; i++)
-    PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
-  UNROLLED (int i = 0; i < LANES; i++) block[i] = place[i];
-  leave(block, &array, &s);
-  write_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down, LANES);
-})}
+INLINE void store_columns(tree t, strip at, poly_array array, global void *memory, setting s) {
+  EACH_BLOCK({
+    UNROLLED (int i = 0; i < LANES; i++)
+      PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
+    UNROLLED (int i = 0; i < LANES; i++) block[i] = place[i];
+    leave(block, &array, &s);
+    write_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down,
+                LANES);
+  });
+}
 
 KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_pass *pass,
                global const poly_field *fields, global const poly_constant *constants,
@@ -61,7 +64,7 @@ KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_
   at.prime = group % pass->primes;
   at.polynomial = group / pass->primes;
 
-  const field f = open_field(fields + at.prime);
+  const field f = OPEN_FIELD(fields + at.prime);
   const setting s = {f, fields + at.prime, pass->modulus, faults};
   const bool inverse = pass->steps & STEP_INVERSE;
   tree t = {tiles,

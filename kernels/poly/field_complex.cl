@@ -14,9 +14,7 @@ typedef struct {
   double modulus, inverse;
 } field;
 
-INLINE field open_field(global const poly_field *f) {
-  return (field){(double)f->prime, as_double(f->inverse)};
-}
+#define OPEN_FIELD(f) ((field){(double)(f)->prime, as_double((f)->inverse)})
 
 INLINE twiddle constant_of(poly_constant c) {
   return (cvec){as_double(c.value), as_double(c.companion)};

@@ -25,9 +25,7 @@ typedef struct {
   bool tight;
 } field;
 
-INLINE field open_field(global const poly_field *f) {
-  return (field){(double)f->prime, as_double(f->inverse), f->tight};
-}
+#define OPEN_FIELD(f) ((field){(double)(f)->prime, as_double((f)->inverse), (f)->tight})
 
 INLINE vec nearest_quotient(vec x, field f) {
   return fma(x, (vec)f.inverse, (vec)ROUNDER) - ROUNDER;

@@ -17,7 +17,7 @@ typedef struct {
   ulong prime, inverse;
 } field;
 
-INLINE field open_field(global const poly_field *f) { return (field){f->prime, f->inverse}; }
+#define OPEN_FIELD(f) ((field){(f)->prime, (f)->inverse})
 
 // [0, 2 limit) to [0, limit).
 INLINE wvec fold(wvec x, ulong limit) { return smaller(x, x - limit); }

@@ -1,5 +1,7 @@
 // From residues to results: adds partial sums, folds a linear product into its ring, and applies
 // the Chinese remainder theorem.
+#pragma once
+
 #include "poly/field.cl"
 
 INLINE wvec gather_residue(global const ulong *residues, global const poly_finish *job, ulong item,
@@ -33,7 +35,7 @@ INLINE element residue_of(wvec word, global const poly_field *given, field f) {
 INLINE void to_digits(wvec *digits, global const poly_finish *job,
                       global const poly_field *fields) {
   EACH_PRIME (i) {
-    const field f = open_field(fields + i);
+    const field f = OPEN_FIELD(fields + i);
     UNROLLED (uint j = 0; j < i; j++)
       digits[i] = canonical_product(
           minus(residue_of(digits[i], fields + i, f), residue_of(digits[j], fields + i, f), f),
@@ -60,7 +62,7 @@ INLINE void check_fit(wvec word, const wvec *residues, global const poly_finish 
                       global const poly_field *fields, uint number, global uint *faults) {
   wvec differs = 0;
   EACH_PRIME (i) {
-    const field f = open_field(fields + i);
+    const field f = OPEN_FIELD(fields + i);
     differs |= residues[i] ^ canonical_product(element_of(lift(word, false, true, fields + i, f)),
                                                constant_of(fields[i].one), f);
   }

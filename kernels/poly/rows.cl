@@ -1,5 +1,6 @@
 // Whole products in one kernel: forward, multiply, add up, inverse. Each lane has a polynomial of
 // its own or, with SHIFTED, a row of a long one.
+#include "poly/finish.cl"  // one program starts sooner than two
 #include "poly/traffic.cl"
 
 // The tile's units are numbered by item, partial sum and row. Those past the end repeat the last.
@@ -136,8 +137,8 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
   const uint first_unit = (uint)get_group_id(0) / pass->primes * width * LANES;
   const units u = {pass, first_unit, min(all_units - first_unit, width * LANES),
                    (uint)get_group_id(0) % pass->primes};
-  const setting s = {open_field(fields + u.prime), fields + u.prime, pass->modulus, faults};
-  const field f = s.arithmetic;
+  const field f = OPEN_FIELD(fields + u.prime);
+  const setting s = {f, fields + u.prime, pass->modulus, faults};
   const uint rounds = (pass->terms + (1u << pass->partial_bits) - 1) >> pass->partial_bits;
   local element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
 

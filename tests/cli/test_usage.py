@@ -70,15 +70,15 @@ def test_without_a_driver_the_reference_runs_and_says_so(command):
 def wrong_kernel(build):
     return {
         "LD_PRELOAD": build / "lib/libwrong_kernel.so",
-        "WRONG_KERNEL_FROM": "sum * f->gain + f->bias",
-        "WRONG_KERNEL_TO": "sum * f->gain + 0.02f  ",
+        "WRONG_KERNEL_FROM": "triple sum = {{0, 0, 0}};",
+        "WRONG_KERNEL_TO": "triple sum = {{1, 0, 0}};",
     }
 
 
 def test_check_catches_a_wrong_kernel(command, wrong_kernel):
-    words = "sharpen", "a.png", "-o", "b.npy", "--check"
+    words = "polymul", "zero.txt", "zero.txt", "-o", "b.txt", "--check"
     command.refuses(*words, env=wrong_kernel, naming=["reference"])
-    assert command.reports(*words)[0]["check_error"] < 1e-6
+    assert command.reports(*words)[0]["check_error"] == 0
 
 
 def test_selftest_catches_a_wrong_kernel(command, wrong_kernel):

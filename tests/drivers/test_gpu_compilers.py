@@ -23,16 +23,21 @@ VARIANTS = {
     "fft/pointwise.cl": PRECISIONS,
     "image/inpaint.cl": ["-DSIDE=8", "-DSIDE=16", "-DSIDE=32"],
     "poly/columns.cl": FIELDS,
-    "poly/finish.cl": FIELDS,
     "poly/real.cl": PRECISIONS,
     "poly/rows.cl": [*FIELDS, "-DFIELD=0 -DSHIFTED=1", "-DFIELD=1 -DSHIFTED=1"],
 }
 SHAPE = "-DLANES=1 -DTHREADS=64 -DGROUP_SHARE=4096"
 # The options, and what starts a kernel in the assembly.
 TARGETS = {
-    "nvptx": ("--target=nvptx64-nvidia-nvcl -march=sm_70", r"\.entry \w+"),
-    "amdgcn": ("--target=amdgcn-amd-amdhsa -mcpu=gfx906 -nogpulib", r"\.amdhsa_kernel \w+"),
+    "nvptx": ("--target=nvptx64-nvidia-nvcl -march=sm_70", r"\.entry (\w+)"),
+    "amdgcn": ("--target=amdgcn-amd-amdhsa -mcpu=gfx906 -nogpulib", r"\.amdhsa_kernel (\w+)"),
 }
+
+
+def kernels_of(name):
+    text = (KERNELS / name).read_text()
+    included = map(kernels_of, re.findall(r'#include "(.*)"', text))
+    return set(re.findall(r"(?m)^KERNEL (\w+)", text)).union(*included)
 
 
 @pytest.mark.parametrize("target", TARGETS)
@@ -47,6 +52,4 @@ def test_compiles(run, program, target):
             *("clang", "-cl-std=CL1.2", "-O1", "-S", "-o-", "-Werror", f"-I{KERNELS}"),
             *(*f"{options} {SHAPE} {variant}".split(), KERNELS / program),
         ).stdout
-        assert len(re.findall(entry, assembly)) == (KERNELS / program).read_text().count(
-            "\nKERNEL "
-        )
+        assert set(re.findall(entry, assembly)) == kernels_of(program)

@@ -8,7 +8,7 @@
 #include "cli/report.h"
 #include "devices.h"
 
-enum { WIDTH = 160, HEIGHT = 130, INPUT_BYTES = 1 << 21 };
+enum { WIDTH = 160, HEIGHT = 130, INPUT_BYTES = 1 << 23 };
 
 typedef enum { FLOAT_NOISE, DOUBLE_NOISE, WORDS, PICTURE, STRIPES, HOLES } input_kind;
 
@@ -40,6 +40,7 @@ typedef struct {
 static const trial trials[] = {
     {"fft, mixed radices", fft, &TW_FFT(.shape = {2 * 3 * 5 * 7}, .batch = 19), FLOAT_NOISE, 8e-7},
     {"fft, power of two", fft, &TW_FFT(.shape = {1024}, .batch = 3), FLOAT_NOISE, 8e-7},
+    {"fft, large batch", fft, &TW_FFT(.shape = {256}, .batch = 4096), FLOAT_NOISE, 8e-7},
     {"fft, prime", fft, &TW_FFT(.shape = {1009}, .batch = 3), FLOAT_NOISE, 8e-7},
     {"fft, long prime", fft, &TW_FFT(.shape = {100003}), FLOAT_NOISE, 8e-7},
     {"fft, 2D real", fft, &TW_FFT(.shape = {45, 66}, .kind = TW_REAL), FLOAT_NOISE, 8e-7},

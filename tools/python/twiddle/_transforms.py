@@ -1,5 +1,6 @@
 """Transforms over any axes, as a series of the library's transforms over one or two."""
 
+import functools
 import math
 import operator
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from ._library import choice
 from ._plans import Array, Request, deliver, describe, packed, run
 
 Integers = SupportsIndex | Sequence[SupportsIndex] | None
+Numbers = tuple[int, ...]
 _REALS, _COMPLEXES = (np.float32, np.float64), (np.complex64, np.complex128)
 _PRECISIONS = dict.fromkeys("efF", 0) | dict.fromkeys("dD?bBhHiIlLqQ", 1)
 
@@ -24,39 +26,48 @@ class Kind(NamedTuple):
     real: bool = False
 
 
-def _integers(values: SupportsIndex | Sequence[SupportsIndex]) -> list[int]:
+class _Call(NamedTuple):
+    """One call of the library, with its input's type and its output's shape and type."""
+
+    request: Request
+    source: type
+    shape: Numbers
+    target: type
+
+
+def _integers(values: Integers) -> Numbers | None:
+    if values is None:
+        return None
+    if isinstance(values, int):
+        return (values,)
     if isinstance(values, Sequence) or (isinstance(values, np.ndarray) and values.ndim):
-        return [operator.index(value) for value in values]
-    return [operator.index(values)]
+        return tuple(map(operator.index, values))
+    return (operator.index(values),)
 
 
+@functools.lru_cache(256)
 def _resolve(
-    x: Array, lengths: Integers, axes: Integers, to_real: bool
-) -> tuple[list[int], list[int]]:
-    """SciPy's rules for `s` and `axes`."""
-    given = None if lengths is None else _integers(lengths)
-    listed = (
-        range(-(x.ndim if given is None else len(given)), 0) if axes is None else _integers(axes)
-    )
-    if not listed or not all(-x.ndim <= axis < x.ndim for axis in listed):
-        raise ArgumentError(f"an array of shape {x.shape} has no axes {list(listed)}")
-    places = [axis % x.ndim for axis in listed]
-    if len(set(places)) < len(places) or (given is not None and len(given) != len(places)):
+    shape: Numbers, lengths: Numbers | None, axes: Numbers | None, to_real: bool
+) -> tuple[Numbers, Numbers]:
+    """SciPy's rules for `s` and `axes`. A length of -1 stands for the axis's own."""
+    rank = len(shape)
+    listed = range(-(rank if lengths is None else len(lengths)), 0) if axes is None else axes
+    if not listed or not all(-rank <= axis < rank for axis in listed):
+        raise ArgumentError(f"an array of shape {shape} has no axes {list(listed)}")
+    places = tuple(axis % rank for axis in listed)
+    if len(set(places)) < len(places) or (lengths is not None and len(lengths) != len(places)):
         raise ArgumentError("the axes must differ, and be as many as the lengths")
-    if given is None:
-        sizes = [x.shape[axis] for axis in places]
-        if to_real:
-            sizes[-1] = 2 * (sizes[-1] - 1)
-    else:
-        # In a list of lengths, -1 stands for the axis's own.
-        own = -1 if isinstance(lengths, Sequence | np.ndarray) else None
-        sizes = [x.shape[axis] if n == own else n for n, axis in zip(given, places, strict=True)]
+    sizes = [shape[axis] for axis in places]
+    if lengths is not None:
+        sizes = [own if n == -1 else n for n, own in zip(lengths, sizes, strict=True)]
+    elif to_real:
+        sizes[-1] = 2 * (sizes[-1] - 1)
     if min(sizes) < 1:
         raise ArgumentError(f"a transform's length cannot be {min(sizes)}")
-    return sizes, places
+    return tuple(sizes), places
 
 
-def _resize(x: Array, lengths: list[int], axes: list[int]) -> Array:
+def _resize(x: Array, lengths: Numbers, axes: Numbers) -> Array:
     """Crops or pads with zeros, as the caller asked."""
     for n, axis in zip(lengths, axes, strict=True):
         if n < x.shape[axis]:
@@ -66,56 +77,58 @@ def _resize(x: Array, lengths: list[int], axes: list[int]) -> Array:
     return x
 
 
-def _step(
+@functools.lru_cache(256)
+def _call(
     kind: Kind,
-    x: Array,
-    lengths: list[int],
-    axes: list[int],
+    shape: Numbers,
+    precision: int,
+    lengths: Numbers,
+    axes: Numbers,
     norm: int,
     device: Device,
-    out: Array | None,
-) -> Array:
-    """One call of the library. Axes are moved only where its strides cannot reach them."""
-    last = list(range(x.ndim - len(axes), x.ndim))
-    strided = axes != last and axes == [0] and kind.planner == "fft"
-    if axes != last and not strided:
-        moved = _step(kind, np.moveaxis(x, axes, last), lengths, last, norm, device, None)
-        return deliver(np.moveaxis(moved, last, axes), out)
-
-    precision, shape = _PRECISIONS[x.dtype.char], list(x.shape)
-    batch = math.prod(x.shape[1:] if strided else x.shape[: -len(axes)])
-    if kind.real:
-        shape[axes[-1]] = lengths[-1] if kind.inverse else lengths[-1] // 2 + 1
-    source, target = (
-        (
-            _REALS
-            if kind.planner == "dct" or (kind.real and kind.inverse == is_target)
-            else _COMPLEXES
-        )[precision]
-        for is_target in (False, True)
-    )
-    if not batch:
-        return deliver(np.empty(shape, target), out)
+) -> _Call | None:
+    """None if the library's strides cannot reach these axes."""
+    strided = axes != tuple(range(len(shape) - len(axes), len(shape)))
+    if strided and (axes != (0,) or kind.planner != "fft"):
+        return None
+    batch, result = math.prod(shape[1:] if strided else shape[: -len(axes)]), list(shape)
     name, fields = describe(
         f"{kind.planner}_options",
-        shape=tuple(lengths),
+        shape=lengths,
         batch=batch,
         direction=kind.inverse,
         precision=precision,
         norm=norm,
     )
+    types: list[type] = [(_REALS if kind.planner == "dct" else _COMPLEXES)[precision]] * 2
     if kind.real:
+        types[kind.inverse] = _REALS[precision]
+        result[axes[-1]] = lengths[-1] if kind.inverse else lengths[-1] // 2 + 1
         fields += (("kind", 1),)
     if strided:
         fields += (("input", (batch, 0, 1)), ("output", (batch, 0, 1)))
-    return run(
-        Request(kind.planner, device, ((name, fields),)),
-        packed(x, source),
-        None,
-        tuple(shape),
-        target,
-        out,
+    return _Call(
+        Request(kind.planner, device, ((name, fields),)), types[0], tuple(result), types[1]
     )
+
+
+def _step(
+    kind: Kind,
+    x: Array,
+    lengths: Numbers,
+    axes: Numbers,
+    norm: int,
+    device: Device,
+    out: Array | None,
+) -> Array:
+    call = _call(kind, x.shape, _PRECISIONS[x.dtype.char], lengths, axes, norm, device)
+    if call is None:
+        last = tuple(range(x.ndim - len(axes), x.ndim))
+        moved = _step(kind, np.moveaxis(x, axes, last), lengths, last, norm, device, None)
+        return deliver(np.moveaxis(moved, last, axes), out)
+    if not x.size:
+        return deliver(np.empty(call.shape, call.target), out)
+    return run(call.request, packed(x, call.source), None, call.shape, call.target, out)
 
 
 def transform(
@@ -133,8 +146,10 @@ def transform(
     if x.dtype.kind == "c" and (kind.planner == "dct" or (kind.real and not kind.inverse)):
         raise TypeError("this transform takes reals, and the array is complex")
     scaling = choice("norm", "backward" if norm is None else norm, ("backward", "ortho", "forward"))
-    sizes, places = _resolve(x, lengths, axes, to_real)
-    x = _resize(x, [*sizes[:-1], sizes[-1] // 2 + 1] if to_real else sizes, places)
+    if isinstance(lengths, int | np.integer) and lengths < 1:
+        raise ArgumentError(f"a transform's length cannot be {lengths}")
+    sizes, places = _resolve(x.shape, _integers(lengths), _integers(axes), to_real)
+    x = _resize(x, (*sizes[:-1], sizes[-1] // 2 + 1) if to_real else sizes, places)
     if len(places) <= 2:
         return _step(kind, x, sizes, places, scaling, device, out)
 
