@@ -175,9 +175,9 @@ double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_spa
     tw_reference_presence(tw_span_host(original), tw_span_host(cleaned), size,
                           tw_span_host(presence));
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "presence"), tw_row_groups(size.width, size.height),
-              TW_MEMORY(original), TW_MEMORY(cleaned), TW_MEMORY(presence), TW_UINT(size.width),
-              TW_UINT(size.height));
+    TW_LAUNCH(plan, tw_image_kernel(plan, "presence"),
+              tw_vector_groups(plan, size.width, size.height), TW_MEMORY(original),
+              TW_MEMORY(cleaned), TW_MEMORY(presence), TW_UINT(size.width), TW_UINT(size.height));
   tw_combine(plan, size, PLANE_PRODUCT, 0, cleaned, 0, presence, cleaned);
   tw_combine(plan, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
   const double share = tw_window_mean(plan, &flat, presence);

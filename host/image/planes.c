@@ -132,8 +132,7 @@ float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns, si
   if (tw_on_host(plan))
     tw_reference_column_sums(tw_span_host(plane), size, strips, tw_span_host(sums));
   else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "column_sums"),
-              tw_divide_up(size.width, (size_t)plan->device->lanes * plan->device->threads),
+    TW_LAUNCH(plan, tw_image_kernel(plan, "column_sums"), tw_vector_groups(plan, size.width, 1),
               TW_MEMORY(plane), TW_MEMORY(sums), TW_UINT(size.width), TW_UINT(size.height),
               TW_UINT(strips));
   return tw_fetch_floats(plan, sums, size.width * strips);

@@ -138,7 +138,8 @@ static void score_on_device(tw_plan *plan, const detect_state *s) {
   TW_LAUNCH(plan, tw_image_kernel(plan, "log_cells"), groups, TW_MEMORY(s->polar), TW_MEMORY(logs));
   TW_LAUNCH(plan, tw_image_kernel(plan, "contrast"), groups, TW_MEMORY(logs),
             TW_MEMORY(s->features), TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, tw_image_kernel(plan, "correlate"), SEARCH_SCALES, TW_MEMORY(s->features),
+  TW_LAUNCH(plan, tw_image_kernel(plan, "correlate"),
+            tw_vector_groups(plan, SEARCH_ANGLES, SEARCH_SCALES), TW_MEMORY(s->features),
             TW_MEMORY(s->signs), TW_MEMORY(s->polar));
 }
 

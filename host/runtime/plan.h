@@ -99,6 +99,11 @@ void tw_plan_limit_slice(tw_plan *plan, size_t item_bytes);
 /* How many elements of a size a vector holds in this context's shape. */
 unsigned tw_plan_lanes(const tw_plan *plan, size_t element_bytes);
 
+/* The work-groups for a kernel that uses ONE_IN_ROWS. */
+static inline size_t tw_vector_groups(const tw_plan *plan, size_t width, size_t rows) {
+  return rows * tw_divide_up(width, (size_t)plan->device->lanes * plan->device->threads);
+}
+
 /* The local memory that a kernel may use. */
 size_t tw_plan_local_bytes(const tw_plan *plan);
 

@@ -63,6 +63,13 @@ INLINE patch own_patch(uint width, ulong rows) {
     for (ulong y = own.first_row, x = own.first + THREAD * (step); x < own.end;          \
          x += THREADS * (step))
 
+// For kernels with much to do for each value: a work-item takes one vector of one row.
+#define ONE_IN_ROWS(x, width, y)                                               \
+  const uint x##_groups = ((width) + THREADS * LANES - 1) / (THREADS * LANES); \
+  const ulong y = get_group_id(0) / x##_groups,                                \
+              x = (get_group_id(0) % x##_groups * THREADS + THREAD) * LANES;   \
+  if (x < (width))
+
 // Clang on a CPU can write past the cache, and fetch ahead. Elsewhere these do nothing special.
 #if LANES > 1 && defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
 #define STREAM(value, address) __builtin_nontemporal_store(value, address)

@@ -70,7 +70,7 @@ INLINE vec variance_of_two_lines(moments a, moments b) {
 // pixels wide, varies far less than the noise would make it: in margins, and in clipped areas.
 KERNEL presence(global const float *image, global const float *noise, global float *result,
                 uint width, uint height) {
-  EACH_IN_ROWS (x, width, LANES, y, height) {
+  ONE_IN_ROWS (x, width, y) {
     const vec centre = load_bordered(image + y * width, x, width, BORDER_MIRROR);
     vec least = 1;
     for (int down = 0; down < 2; down++) {

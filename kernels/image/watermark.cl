@@ -82,11 +82,8 @@ KERNEL contrast(global const float *logs, global float *features, float lowest) 
   }
 }
 
-// A group for each scale.
 KERNEL correlate(global const float *features, global const float *signs, global float *scores) {
-  const uint scale = get_group_id(0);
-  SHARE (v, (SEARCH_ANGLES + LANES - 1) / LANES) {
-    const uint turn = v * LANES;
+  ONE_IN_ROWS (turn, SEARCH_ANGLES, scale) {
     vec sum = 0, squares = 1e-9f;
     for (int ring = 0; ring < MARK_RINGS; ring++)
       for (int sector = 0; sector < MARK_SECTORS; sector++) {

@@ -24,7 +24,11 @@ VARIANTS = {
     "image/inpaint.cl": ["-DSIDE=8", "-DSIDE=16", "-DSIDE=32"],
     "poly/columns.cl": FIELDS,
     "poly/real.cl": PRECISIONS,
-    "poly/rows.cl": [*FIELDS, "-DFIELD=0 -DSHIFTED=1", "-DFIELD=1 -DSHIFTED=1"],
+    "poly/rows.cl": [
+        *(f"{field} -DSHIFTED=0" for field in FIELDS),
+        "-DFIELD=0 -DSHIFTED=1",
+        "-DFIELD=1 -DSHIFTED=1",
+    ],
 }
 SHAPE = "-DLANES=1 -DTHREADS=64 -DGROUP_SHARE=4096"
 # The options, and what starts a kernel in the assembly.
