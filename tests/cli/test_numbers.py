@@ -41,6 +41,8 @@ def test_text_as_people_save_it(command, content):
         ("1 2\n3 4.5\n", ["--mod", 17], ["a.txt", "line 2"]),
         ("1,5 2,5\n", [], ["a.txt", "decimal"]),
         ("1 2\n3 x\n", [], ["a.txt", "line 2"]),
+        ("#DIV/0!,2,3\n4,5,6\n", [], ["line 1", "#DIV/0!"]),
+        ("1,2,(3)\n", [], ["line 1", "brackets"]),
         ("1\n2\n3\n", [], ["a.txt", "b.txt"]),
         (f"{2**62} 1\n", [], ["overflow", "coefficient 0"]),
     ],

@@ -141,6 +141,7 @@ static bool read_line(parser *p, char *line) {
   const bool has_point = strchr(line, '.'), bracketed = p->depth || strpbrk(line, "[({");
   const size_t earlier_words = p->table->word_count;
   gap_counts counts = {0};
+  size_t enclosed = 0;
   for (char *at = line;;) {
     const size_t gap = strspn(at, separators), length = strcspn(at + gap, separators);
     const bool decoration = is_decoration(at + gap, length);
@@ -154,9 +155,13 @@ static bool read_line(parser *p, char *line) {
       return fail("line %zu: '%.*s' is not a number", p->line, (int)(length < 40 ? length : 40),
                   at);
     if (!decoration && !add_word(p, at)) return false;
+    enclosed += !decoration && p->depth;
     at += length;
   }
   const size_t words = p->table->word_count - earlier_words;
+  if (enclosed && enclosed < words)
+    return fail("line %zu: only some numbers are in brackets; write a negative one with a minus",
+                p->line);
   if (counts.bare_commas && counts.others && !bracketed) return ambiguous(p, "comma");
   if (words)
     p->only_pairs &= words <= 2 && counts.bare_commas == words - 1 && !has_point && !bracketed;
@@ -170,6 +175,16 @@ static bool has_percentage(const char *line) {
   return line[at] == '%' && at && isdigit((uint8_t)line[at - 1]);
 }
 
+/* These would pass for comments, and take the rest of their row with them. */
+static const char *spreadsheet_error(const char *line) {
+  static const char *const errors[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                       "#NUM!",   "#REF!", "#VALUE!"};
+  const char *mark = line + strcspn(line, "#%");
+  for (size_t i = 0; i < COUNT(errors); i++)
+    if (!strncmp(mark, errors[i], strlen(errors[i]))) return errors[i];
+  return NULL;
+}
+
 bool text_decode(bytes content, text_content expected, text_table *table) {
   *table = (text_table){.text = text_to_ascii(content)};
   parser p = {.table = table, .expected = expected, .only_pairs = expected != TEXT_INTEGERS};
@@ -177,8 +192,12 @@ bool text_decode(bytes content, text_content expected, text_table *table) {
   for (char *rest = table->text; ok && rest;) {
     char *line = strsep(&rest, "\n");
     p.line++;
-    ok = has_percentage(line) ? fail("line %zu: percentages are not read", p.line)
-                              : read_line(&p, line);
+    if (has_percentage(line))
+      ok = fail("line %zu: percentages are not read", p.line);
+    else if (spreadsheet_error(line))
+      ok = fail("line %zu: '%s' is not a number", p.line, spreadsheet_error(line));
+    else
+      ok = read_line(&p, line);
   }
   if (ok && !table->word_count) ok = fail("it holds no numbers");
   if (ok && p.depth) ok = fail("line %zu: a bracket is still open at the end", p.line);
