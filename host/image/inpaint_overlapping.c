@@ -9,7 +9,7 @@
 
 enum { MOST_SCALES = 3, CPU_TILE_BYTES = 400 * 1024, WIDEST_RUN = 144, STRETCH_PIECE = 256 };
 
-static const double step = 2.4, momentum = 0.62, first_threshold = 0.15, last_threshold = 0.008;
+static const double step = 2.4, last_threshold = 0.008;
 
 typedef struct {
   size_t side;
@@ -107,6 +107,17 @@ static size_t list_stretches(tw_plan *plan, const tw_canvas *canvas, tw_span *ta
   return count;
 }
 
+/* Whether the unknown pixels lie together in a mostly known image, and are not scattered. */
+static bool has_holes(const tw_canvas *canvas) {
+  const uint8_t *unknown = canvas->host_unknown;
+  size_t count = 0, stretches = 0;
+  for (size_t i = 1; i < tw_area(canvas->size); i++) {
+    count += unknown[i];
+    stretches += unknown[i] > unknown[i - 1];
+  }
+  return 3 * count < tw_area(canvas->size) && count > 4 * stretches;
+}
+
 /* Each iteration moves the grid by irrational shares of a half block, so that no seams build up. */
 static size_t grid_shift(size_t iteration, double rate, size_t side) {
   const size_t half = side / 2;
@@ -152,6 +163,9 @@ void tw_descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
     list_runs(plan, canvas, s);
     s->window = make_window(plan, s->side);
   }
+  /* What is known has further to travel into a hole, so there the descent is bolder. */
+  const bool holes = has_holes(canvas);
+  const double momentum = holes ? 0.73 : 0.62, first_threshold = holes ? 0.2 : 0.15;
   tw_span stretches;
   const size_t stretch_count = list_stretches(plan, canvas, &stretches);
   const tw_span velocity = tw_plan_scratch(plan, tw_picture_extent(canvas->size).bytes);
