@@ -101,7 +101,7 @@ static bool point_header_at(const copier *c, size_t directory) {
 }
 
 void tiff_read_exif(bytes content, raster *image) {
-  if (tiff_number(content, 2, 2) != TIFF_VERSION_CLASSIC) return;
+  if (content.size < HEADER_BYTES || tiff_number(content, 2, 2) != TIFF_VERSION_CLASSIC) return;
   char *data = NULL;
   size_t size = 0;
   copier c = {.source = content,
