@@ -22,6 +22,12 @@ foreach(suite IN LISTS kernel_suites ITEMS runtime/contract runtime/threads runt
   target_link_libraries(test_${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
+
+set(locales ${CMAKE_CURRENT_BINARY_DIR}/locales)
+file(MAKE_DIRECTORY ${locales})
+add_custom_command(TARGET test_contract POST_BUILD COMMAND localedef -i de_DE -f ISO-8859-15 ${locales}/comma)
+set_tests_properties(contract PROPERTIES ENVIRONMENT LOCPATH=${locales})
+
 target_link_libraries(test_limits PRIVATE test_shim)
 target_link_libraries(test_faults PRIVATE test_shim)
 target_link_libraries(test_tour PRIVATE test_shim)

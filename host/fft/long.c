@@ -108,8 +108,7 @@ void tw_add_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool 
   tw_plan_release(schedule->plan, spectrum.memory);
 }
 
-/* X[k] = c[k] Σ x[j] c[j] conj(c[k - j]), with c[j] = e^(∓iπ j²/n): a convolution, of any length.
- */
+/* X[k] = c[k] Σ x[j] c[j] conj(c[k - j]), with c[j] = e^(∓iπ j²/n): a convolution. */
 void tw_schedule_long_chirp(tw_schedule *schedule, const tw_axis *axis) {
   const size_t n = axis->n, padded = tw_padded_length(2 * n - 1, n > 2048 ? 256 : 16);
   const tw_span spectrum = chirp_spectrum(schedule, n, padded, axis->inverse);

@@ -85,8 +85,7 @@ static bool can_relay(const tw_schedule *schedule, const tw_axis *axis) {
           bytes <= RELAY_BYTES / 8);
 }
 
-/* A relay reads memory in order and keeps its tiles in the L1 cache, which is worth some idle
- * lanes. */
+/* A relay reads memory in order and keeps its tiles in the L1 cache, which pays for idle lanes. */
 bool tw_split_is_faster(const tw_schedule *schedule, const tw_axis *axis) {
   if (!can_relay(schedule, axis) || axis->from.point != 2 || axis->to.point != 2) return false;
   const double whole = pass_cost(schedule, axis->n, 1) / schedule->lanes;

@@ -74,8 +74,7 @@ typedef struct {
 /* Blocks for a column pass of `points`. */
 tw_blocks tw_blocks_for(const tw_schedule *schedule, size_t rows, size_t columns, size_t points);
 
-/* Which column a lane of a tile holds. The last tile repeats some; both copies get the same values.
- */
+/* Which column a lane of a tile holds. The last tile repeats some, with the same values. */
 size_t tw_blocks_column(tw_blocks blocks, size_t tile, size_t lane);
 size_t tw_blocks_reals(tw_blocks blocks);
 

@@ -27,8 +27,7 @@ typedef struct {
 
 static picture plane_of(deblur_grid grid) { return tw_plane_of(grid.width, grid.height); }
 
-/* The tenth of the spectrum where least of a picture survives the blur; a sample of it, if large.
- */
+/* The tenth of the spectrum that the blur weakens most; a sample of it, if large. */
 static void choose_quiet_bins(tw_plan *plan, deblur_state *s) {
   const picture bins = tw_bins_of(plane_of(s->grid));
   const size_t stride = tw_divide_up(tw_area(bins), NOISE_SAMPLES) | 1,

@@ -63,8 +63,7 @@ void tw_plan_direct(tw_plan *plan, const tw_frame *frame, const tw_convolution *
   const picture to = tw_convolved(frame, c);
   const size_t strips = tw_divide_up((size_t)to.width * to.channels, s.filter.strip),
                cores = plan->device->compute_units;
-  /* Each band filters its neighbours' rows again, so a CPU takes no more than even out its cores.
-   */
+  /* Each band filters its neighbours' rows again, so a CPU takes just enough for its cores. */
   const size_t bands = plan->device->lanes > 1
                            ? cores * tw_divide_up(4, strips)
                            : tw_divide_up(to.height, tw_max(GPU_BAND, 2 * c->down.taps));

@@ -62,13 +62,11 @@ tw_status tw_blur_alpha(tw_plan *plan, const tw_frame *frame, picture to, tw_fra
 void tw_extract_visible_grey(tw_plan *plan, const tw_frame *frame, tw_span image, size_t shrink,
                              tw_span plane, picture size);
 
-/* One byte for each pixel: whether it is transparent, or `missing` (which may be absent) says so.
- */
+/* One byte for each pixel: whether it is transparent, or set in the optional `missing`. */
 void tw_find_hidden(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span missing,
                     tw_span hidden);
 
-/* fill.c: the image's first `channels` as planes, with the unknown pixels zero, or filled in
- * smoothly. */
+/* fill.c: the image's first `channels` as planes, with unknown pixels zero, or smoothly filled. */
 void tw_seed_planes(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
                     tw_span planes);
 void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,

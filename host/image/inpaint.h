@@ -1,5 +1,4 @@
-/* The methods of reconstruction. Each takes the channels as planes, and moves the unknown pixels.
- */
+/* The methods of reconstruction. Each moves the unknown pixels of the channels' planes. */
 #pragma once
 
 #include "image/planes.h"

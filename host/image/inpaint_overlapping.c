@@ -26,8 +26,7 @@ static size_t tile_bytes(const scale *s, size_t channels, size_t columns) {
          sizeof(float);
 }
 
-/* The longest run that fits, evened out over the width. What it writes is whole vectors and half
- * blocks. */
+/* The longest run that fits, evened out over the width. It writes whole vectors and half blocks. */
 static void choose_run(tw_plan *plan, picture size, scale *s) {
   const size_t half = s->side / 2, unit = tw_max(s->lanes, half),
                room = tw_min(tw_plan_local_bytes(plan), CPU_TILE_BYTES);

@@ -7,8 +7,7 @@
 /* A smaller image has too few bins to tell a peak from its surroundings. */
 enum { SMALLEST_SIDE = 16, LEADING_WAVES = 4 };
 
-/* A pattern that is absent from more than this share of the image is its content: lines of text,
- * say. */
+/* A pattern that is absent from more of the image than this is its content, such as text. */
 static const double most_absent = 0.2;
 
 typedef struct {

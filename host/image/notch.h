@@ -39,8 +39,7 @@ double complex tw_wave(double frequency, size_t i, size_t n);
 
 float tw_power_at(const tw_analysis *analysis, double kx, double ky);
 
-/* Adds peaks, strongest first; or none, unless one is both sharp and the same all over the image.
- */
+/* Adds peaks, strongest first; or none, unless one is sharp and the same all over. */
 void tw_find_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves);
 
 /* Whether much power is left beside a wave that has been subtracted. */
@@ -59,6 +58,5 @@ void tw_clear_peaks(tw_plan *plan, picture size, tw_span plane, double lowest);
 void tw_clear_drifting_lines(tw_plan *plan, picture size, tw_span plane, bool columns);
 void tw_clear_even_lines(tw_plan *plan, picture size, tw_span plane, bool columns);
 
-/* Puts the original back where it never had the noise. Returns the share of the image that had it.
- */
+/* Puts the original back where it never had the noise. Returns the share that had it. */
 double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_span cleaned);

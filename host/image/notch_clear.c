@@ -115,8 +115,7 @@ static tw_plan *line_blur(tw_plan *plan, picture size, bool columns, double alon
                        TW_BORDER_MIRROR);
 }
 
-/* A line's offset is the mean, along it and within a tone, of its difference from its neighbours.
- */
+/* A line's offset is its mean difference from its neighbours, nearby and within a tone. */
 void tw_clear_drifting_lines(tw_plan *plan, picture size, tw_span plane, bool columns) {
   const tw_resource *mark = tw_plan_mark(plan);
   const tone_work w = begin_tones(plan, size);

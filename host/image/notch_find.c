@@ -104,8 +104,7 @@ static double tile_weight(size_t tile, size_t i, size_t n) {
   return fabs(u) < 1 ? pow(cos(M_PI / 2 * u), 2) : 0;
 }
 
-/* The length of the mean of the wave's unit phasors in 7 × 7 tiles: 1 if it is one wave everywhere.
- */
+/* The length of the wave's mean unit phasor over 7 × 7 tiles: 1 if it is one wave everywhere. */
 static double agreement(const tw_analysis *a, tw_span plane, tw_frequency f) {
   const size_t width = a->size.width, height = a->size.height;
   const tw_resource *mark = tw_plan_mark(a->plan);

@@ -22,8 +22,7 @@ void tw_find_hidden(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span
               TW_VALUE(frame->from), TW_UINT(frame->has_alpha), TW_UINT(missing.memory != NULL));
 }
 
-/* The colour channels as floats, with transparent pixels filled in. `work` is as large, and free.
- */
+/* The colour channels as floats, with transparent pixels filled in. `work` is scratch. */
 static tw_span visible_colours(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span *work) {
   const picture p = frame->from, colour = as_floats(p, p.channels - 1);
   const size_t bytes = tw_picture_extent(colour).bytes;

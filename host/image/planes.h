@@ -21,8 +21,7 @@ static inline tw_span tw_new_spectrum(tw_plan *plan, picture size) {
 /* A copy on the host, or NULL. */
 float *tw_fetch_floats(tw_plan *plan, tw_span values, size_t count);
 
-/* A channel or CHANNEL_GREY, averaged over squares of `shrink` pixels; the edge repeats to fill
- * `size`. */
+/* A channel or CHANNEL_GREY, averaged over squares of `shrink`; the edge repeats to fill `size`. */
 void tw_extract(tw_plan *plan, tw_span image, picture p, int channel, size_t shrink, tw_span plane,
                 picture size);
 
@@ -57,8 +56,8 @@ void tw_power(tw_plan *plan, tw_span bins, size_t count, tw_span powers);
 /* A real FFT's powers over all of its bins; `for_show`, centred and as log(1 + magnitude). */
 void tw_unfold(tw_plan *plan, tw_span powers, picture size, bool for_show, tw_span plane);
 
-/* sums[k][y] = Σ plane[y][x] weights[y][x] vectors[k][x], on the host, or NULL. `weights` may be
- * absent. */
+/* sums[k][y] = Σ plane[y][x] weights[y][x] vectors[k][x], on the host; or NULL. Weights are
+ * optional. */
 float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
                   size_t count);
 

@@ -152,8 +152,7 @@ static void run_in_steps(tw_plan *plan, const tw_job *job) {
   const tw_spectral_filter *filter = &s->filter;
   const picture grid = filter->grid;
   for (size_t c = 0; c < s->from.channels; c++) {
-    /* The reference convolves by itself, and comes here only for filters on the image's own grid.
-     */
+    /* The reference convolves by itself, and comes here only for the image's own grid. */
     if (tw_on_host(plan))
       tw_extract(plan, job->first, s->from, (int)c, 1, s->plane, grid);
     else

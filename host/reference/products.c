@@ -9,8 +9,7 @@
 
 enum { DIGITS = 4, PRODUCT_DIGITS = 2 * DIGITS - 1, SCHOOLBOOK_LENGTH = 48 };
 
-/* 2^64 - 2^32 + 1, which 7 generates. A digit of a product is below 4 × 2^32 × 2^26 in magnitude.
- */
+/* 2^64 - 2^32 + 1, which 7 generates. A digit of a product is within ±4 × 2^32 × 2^26. */
 static const uint64_t prime = UINT64_C(0xffffffff00000001), generator = 7;
 
 typedef struct {

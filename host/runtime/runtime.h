@@ -61,8 +61,7 @@ tw_status tw_kernel_launch(tw_context *context, tw_kernel *kernel, size_t groups
 #define TW_MEMORY(span) ((tw_argument){sizeof(void *), &(void *){(span).memory}})
 #define TW_SPAN(span) TW_MEMORY(span), TW_ULONG((span).offset)
 
-/* The work-groups for a kernel that loops with EACH or EACH_IN_ROWS; see kernels/common/shape.cl.
- */
+/* The work-groups for a kernel that uses EACH or EACH_IN_ROWS; see kernels/common/shape.cl. */
 enum { TW_GROUP_SHARE = 4096 };
 static inline size_t tw_groups(size_t count) { return tw_divide_up(count, TW_GROUP_SHARE); }
 static inline size_t tw_row_groups(size_t width, size_t rows) {

@@ -33,19 +33,19 @@ typedef enum tw_route {
 } tw_route;
 
 /* Each item of the batch is the sum of `terms` products, so it takes that many polynomials from
- * each input. The output's type follows from the rest: reals the inputs' type, which must be one
- *   integers with no modulus                                 int64_t, or TW_ERROR_OVERFLOW
- *   32-bit inputs and a modulus of at most 2^32              uint32_t in [0, q)
- *   any other modulus                                        uint64_t in [0, q) */
+ * each input. The output's type follows from the rest:
+ *
+ *   reals, both of one type                       that type
+ *   integers with no modulus                      int64_t, or TW_ERROR_OVERFLOW
+ *   32-bit inputs and a modulus of at most 2^32   uint32_t in [0, q)
+ *   any other modulus                             uint64_t in [0, q) */
 typedef struct tw_polymul_options {
   size_t size;
-  size_t
-      length[2]; /* up to 2^26 each. The second defaults to the first; only LINEAR lets it differ */
+  size_t length[2]; /* up to 2^26. The second defaults to the first, and differs only if LINEAR */
   size_t batch;
-  size_t terms;     /* default 1 */
-  uint64_t modulus; /* q, from 2 up; inputs need not be reduced */
-  uint64_t
-      largest[2]; /* with no modulus: a checked promise on magnitudes, allowing faster routes */
+  size_t terms;          /* default 1 */
+  uint64_t modulus;      /* q, from 2 up; inputs need not be reduced */
+  uint64_t largest[2];   /* with no modulus: a checked bound on magnitudes, for speed */
   uint32_t modulus_log2; /* in place of `modulus`: q = 2^k, for k up to 64 */
   tw_ring ring;
   tw_coefficient type[2];

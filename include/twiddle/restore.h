@@ -33,11 +33,10 @@ typedef enum tw_deblur_method {
   TW_DEBLUR_INVERSE = 2 /* division on the image's own DFT */
 } tw_deblur_method;
 
-/* Give exactly one of psf, sigma and turbulence. */
+/* Give exactly one of psf, sigma and turbulence. The psf may have any sum but 0. */
 typedef struct tw_deblur_options {
   size_t size;
-  const float
-      *psf; /* packed rows, centred on element k / 2, of any sum but 0; read while planning */
+  const float *psf; /* packed rows, centred on element k / 2; read while planning */
   size_t psf_width, psf_height;
   double sigma;      /* a Gaussian blur */
   double turbulence; /* K in H = exp(-K D^(5/3)), with D in bins */
@@ -82,8 +81,7 @@ typedef struct tw_compress_options {
 TW_API tw_status tw_plan_notch(tw_context *context, const tw_image *image,
                                const tw_notch_options *options, tw_plan **plan);
 
-/* What a plan that finds its own peaks found in an item of its batch. Set the report's size first.
- */
+/* What was found in an item of a batch, if no peaks were given. Set the report's size first. */
 TW_API tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *report);
 
 /* Plans the removal of a known blur. */

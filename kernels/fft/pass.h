@@ -18,8 +18,7 @@ enum { MOST_STAGES = 12, LARGEST_CPU_RADIX = 61, LARGEST_GPU_RADIX = 13 };
 /* Padding spreads power-of-two strides over a GPU's banks. On a CPU it costs more than it saves. */
 #define GPU_SLOT(i) ((i) + ((i) >> 4) + ((i) >> 8))
 
-/* Which of a vector's complex numbers the folded kernel holds in lane i. `group` reals fill 16
- * bytes. */
+/* The complex number that the folded kernel holds in lane i. `group` reals fill 16 bytes. */
 #define FOLDED_NUMBER(i, lanes, group) \
   ((i) % (group) / ((group) / 2) * (lanes) / 2 + (i) / (group) * (group) / 2 + (i) % ((group) / 2))
 
@@ -39,8 +38,7 @@ typedef struct {
   u32 shift, values;
   u32 places; /* indices: the place of each value */
   u32 type, access;
-  u32 region;  /* reals from one tile's start to the next's, if that is all that it touches, else 0
-                */
+  u32 region;  /* the reals that a tile covers, if they lie together; else 0 */
   u32 paired;  /* values 2k and 2k + 1 are neighbours, in memory and in a slot */
   u32 blocked; /* memory holds whole tiles, `tile` apart */
 } pass_view;

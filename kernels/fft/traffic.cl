@@ -17,8 +17,7 @@ INLINE bool can_stream(bool wanted, global const real *first_row, ulong pitch) {
 
 #if LANES == 1
 
-// Visits every `step`th value, in the order that lets neighbouring work-items touch neighbouring
-// addresses.
+// Visits every `step`th value, so that neighbouring work-items touch neighbouring addresses.
 #define EACH_VALUE(step, body)                                          \
   if (view.access >= ACCESS_ACROSS) {                                   \
     SHARE_GRID (k, view.values / step, lane, live) VISIT(k *step, body) \

@@ -93,8 +93,7 @@ KERNEL solve(global float2 *spectra, global const float2 *gains, global const fl
   }
 }
 
-// Also measures the estimate's roughness, into the plane that the blurred estimate has finished
-// with.
+// Also measures the estimate's roughness, into the plane that held the blurred estimate.
 KERNEL update_pull(global const float *data, global float *pull, global float *estimates,
                    deblur_grid grid) {
   EACH_PLACE (grid) {
@@ -109,8 +108,7 @@ KERNEL update_pull(global const float *data, global float *pull, global float *e
   }
 }
 
-// The slack is five planes q and a plane s: the split variables are s q, their multipliers (1 - s)
-// q.
+// The slack is five planes q and one s: the split variables are s q, their multipliers (1 - s) q.
 KERNEL update_slack(global float *slack, global const float *estimates, deblur_grid grid,
                     uint has_slack) {
   EACH_PLACE (grid) {

@@ -1,5 +1,4 @@
-// The first levels of long transforms. Neighbouring columns share their twiddles, and fill the
-// lanes.
+// The first levels of long transforms. Neighbouring columns share twiddles, and fill the lanes.
 #define SHIFTED 0
 #include "poly/traffic.cl"
 

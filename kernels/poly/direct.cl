@@ -104,8 +104,7 @@ KERNEL carry_runs(global const ulong *coefficients, SPAN(ulong, output), global 
   spills[run] = sum;
 }
 
-// Step 2: adds each spill to the next run. A long ripple leaves zeros behind, so all take linear
-// time.
+// Step 2: adds each spill to the next run. Ripples leave zeros behind, so all take linear time.
 KERNEL carry_spills(SPAN(ulong, output), global const triple *spills, poly_modulus radix,
                     uint limbs, uint run_length, ulong items) {
   OPEN(output);

@@ -1,5 +1,4 @@
-// Products with real coefficients: the steps around a cyclic product by FFT, and the Toeplitz
-// route.
+// Real coefficients: the steps around a cyclic product by FFT, and the Toeplitz route.
 #include "common/complex.cl"
 #include "poly/layout.h"
 

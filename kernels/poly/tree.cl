@@ -113,8 +113,7 @@ INLINE void two_levels(tree t, field f, uint level, uint first, uint count, bool
                  })
 }
 
-// The levels from `top` to `bottom`, on the points from `first`. A `top` of 0 takes the lone level
-// too.
+// The levels from `top` to `bottom`, on the points from `first`. Level 0 may be a lone one.
 ROUTINE void descend(tree t, field f, uint top, uint bottom, uint first, uint count,
                      lookahead *shared) {
   lookahead ahead = *shared;

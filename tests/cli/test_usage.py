@@ -66,6 +66,11 @@ def test_without_a_driver_the_reference_runs_and_says_so(command):
     )
 
 
+def test_a_cache_that_cannot_be_made_is_named(command):
+    env = {"OCL_ICD_VENDORS": "/etc/OpenCL/vendors/pocl.icd", "POCL_CACHE_DIR": "a.png/cache"}
+    assert "POCL_CACHE_DIR" in command("selftest", env=env, status=3).stderr
+
+
 @pytest.fixture
 def wrong_kernel(build):
     return {

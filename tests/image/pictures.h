@@ -8,8 +8,7 @@ static inline size_t samples_of(const tw_image *image) {
          (image->batch ? image->batch : 1);
 }
 
-/* Shaded discs of all sizes, each hiding those before it: its spectrum falls as a photograph's
- * does. */
+/* Shaded discs of all sizes, each hiding those before it. Its spectrum is like a photograph's. */
 static inline float *draw_scene(size_t width, size_t height, size_t channels) {
   float *pixels = array(width * height * channels, sizeof *pixels);
   for (size_t disc = 0; disc < 300; disc++) {

@@ -146,7 +146,7 @@ static void a_decimal_comma_changes_nothing(void **state) {
   const float *x = random_reals(400, TW_FLOAT),
               *wanted =
                   RESULT(x, NULL, tw_plan_gaussian, device, &image, &TW_GAUSSIAN(.sigma = 1.5));
-  if (!setlocale(LC_ALL, "de_DE.UTF-8")) skip();
+  assert_non_null(setlocale(LC_NUMERIC, "comma")); /* CMake makes it, and CTest says where */
   tw_context *fresh;
   OK(tw_context_create(NULL, &fresh));
   assert_memory_equal(RESULT(x, NULL, tw_plan_gaussian, fresh, &image, &TW_GAUSSIAN(.sigma = 1.5)),

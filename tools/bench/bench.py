@@ -8,6 +8,7 @@ import argparse
 import platform
 from pathlib import Path
 
+import calls
 import command
 import filters
 import products
@@ -27,6 +28,7 @@ GROUPS = {
     "inpainting": filters.inpainting,
     "folders": command.folders,
     "startup": command.startup,
+    "calls": calls.table,
 }
 
 

@@ -74,8 +74,7 @@ static bool merge_pieces(tw_integer *pieces, size_t *count, tw_radix radix) {
   return ok;
 }
 
-/* From limbs that count in `base`: short runs by Horner's rule, which are then merged by products.
- */
+/* From limbs that count in `base`: short runs by Horner's rule, then merged by products. */
 static bool change_radix(tw_integer *x, uint64_t base, tw_radix radix) {
   size_t count = x->count / SHORT_LIMBS + 1;
   tw_integer *pieces = allocate_zeros(count + 1, sizeof *pieces);

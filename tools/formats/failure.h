@@ -1,5 +1,4 @@
-/* Functions here and in the command return false on failure, and leave the reason with the thread.
- */
+/* The tools' functions return false on failure, and leave the reason with the thread. */
 #pragma once
 
 #include <stdbool.h>

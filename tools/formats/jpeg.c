@@ -31,8 +31,7 @@ static void on_error(j_common_ptr codec) {
   longjmp(((error_handler *)codec->err)->escape, 1);
 }
 
-/* libjpeg only warns of lost pixels, and makes them up. Its other warnings are of harmless quirks.
- */
+/* libjpeg only warns of lost pixels, and makes them up. Its other warnings are harmless. */
 static void on_message(j_common_ptr codec, int level) {
   const int code = codec->err->msg_code;
   if (level < 0 &&

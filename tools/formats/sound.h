@@ -20,8 +20,7 @@ bool sound_open(const char *path, sound *input);
 /* Reads up to `frames`, and sets how many there were. */
 bool sound_read(sound *input, float *samples, size_t frames, size_t *got);
 
-/* With the rate, channels, encoding and tags of `like`, in the container that the extension names.
- */
+/* With the rate, channels, encoding and tags of `like`, in the extension's container. */
 bool sound_create(FILE *file, const char *extension, const sound *like, sound *output);
 bool sound_write(sound *output, const float *samples, size_t frames);
 bool sound_close(sound *s);
