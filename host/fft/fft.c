@@ -64,8 +64,13 @@ static void schedule_two_axes(tw_schedule *schedule, tw_axis rows, size_t bins) 
   tw_axis columns = {.n = rows.others, .others = bins, .inverse = rows.inverse, .gain = 1};
   const size_t column_points = tw_one_pass_points(schedule, &columns);
   tw_layout between;
-  if (column_points && tw_one_pass_points(schedule, &rows) &&
-      2 * tw_min(bins, rows.others) >= schedule->lanes) {
+  if (column_points && schedule->lanes > 1 && rows.kind == TW_AXIS_COMPLEX && rows.to.point == 2) {
+    /* A CPU finds the rows' results still in its cache, and transforms the columns where they lie.
+     */
+    between = rows.to;
+    tw_plan_limit_slice(schedule->plan, 2 * rows.n * rows.others * schedule->real_bytes);
+  } else if (column_points && tw_one_pass_points(schedule, &rows) &&
+             2 * tw_min(bins, rows.others) >= schedule->lanes) {
     between = (tw_layout){.arrangement = TW_BLOCK_ROWS,
                           .blocks = tw_blocks_for(schedule, rows.others, bins, column_points)};
     between.item = tw_blocks_reals(between.blocks);

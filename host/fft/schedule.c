@@ -191,7 +191,7 @@ static void run_passes(const tw_schedule *schedule, const tw_step *step, tw_span
       TW_MEMORY(step->factors.memory ? step->factors : schedule->factor_span),
       TW_LOCAL(tw_max(tile_bytes(schedule, first), tile_bytes(schedule, last))),
       TW_ULONG(items),
-      TW_UINT(written * whole_batch >= stream_from_bytes),
+      TW_UINT(step->source != step->target && written * whole_batch >= stream_from_bytes),
       TW_MEMORY(schedule->relay),
       TW_UINT(step->relay_length)};
   const size_t only_for_relay = 2;

@@ -29,7 +29,7 @@ class Settings:
 
 def race(contenders: Mapping[str, Contender], settings: Settings) -> dict[str, float]:
     """The best seconds of each. They take short turns, so a busy spell hurts all alike."""
-    turns, best = 5, dict.fromkeys(contenders, float("inf"))
+    turns, best = 15, dict.fromkeys(contenders, float("inf"))
     for turn in range(turns):
         for name, work in contenders.items():
             if turn > 1 and best[name] > 2 * settings.seconds:
