@@ -77,6 +77,7 @@ KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f,
   const uint depth = f.rows + DIRECT_ROWS - 1, reach = max(f.across, f.columns) - 1;
   const uint staged = (count + reach * f.from.channels + LANES - 1) / LANES * LANES;
   const int first = (int)left + (f.origin_x - (int)reach) * (int)f.from.channels;
+  const bool plain_floats = f.to.type == SAMPLE_REAL && f.identity == 0;
   local float *line = ring + depth * pitch;
 
   for (uint y = top, loaded = 0; y < bottom; y += DIRECT_ROWS) {
@@ -94,9 +95,14 @@ KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f,
       UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
         PREFETCH(output + (at + (ulong)k * samples + 4 * LANES) * sample_bytes(f.to.type));
       filter_columns(sums, ring + v * LANES, (y - top) % depth, pitch, taps + f.across, &f);
-      UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
-        if (y + k < bottom)
-          write_result(sums[k], output, input, &f, at + (ulong)k * samples, count - v * LANES);
+      if (plain_floats && y + DIRECT_ROWS <= bottom && (v + 1) * LANES <= count) {
+        UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
+          STORE(sums[k] * f.gain + f.bias, (global float *)output + at + (ulong)k * samples);
+      } else {
+        UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
+          if (y + k < bottom)
+            write_result(sums[k], output, input, &f, at + (ulong)k * samples, count - v * LANES);
+      }
     }
     SYNC();
   }
