@@ -40,8 +40,6 @@ float tw_power_at(const tw_analysis *a, double kx, double ky) {
   return (float)(a->powers[y * (width / 2 + 1) + x] / (a->hann.sum * a->hann.sum) + 1e-20);
 }
 
-static double median(float *values, size_t count) { return tw_select(values, count, count / 2); }
-
 typedef struct {
   double x, y, power, prominence;
 } candidate;
@@ -63,14 +61,14 @@ static double prominence(const tw_analysis *a, candidate c) {
   for (int dy = -BOX_REACH; dy <= BOX_REACH; dy++)
     for (int dx = -BOX_REACH; dx <= BOX_REACH; dx++)
       logs += logf(values[count++] = tw_power_at(a, c.x + dx, c.y + dy));
-  double ground = median(values, count);
+  double ground = tw_median(values, count);
   if (c.power < possible_prominence * exp(logs / (double)count)) return 0;
   for (size_t d = 0; d < TW_COUNT(directions); d++) {
     count = 0;
     for (int k = -10; k <= 10; k++)
       if (abs(k) > 2)
         values[count++] = tw_power_at(a, c.x + k * directions[d][0], c.y + k * directions[d][1]);
-    ground = fmax(ground, (tw_select(values, count, count / 2 - 1) + median(values, count)) / 2);
+    ground = fmax(ground, (tw_select(values, count, count / 2 - 1) + tw_median(values, count)) / 2);
   }
   return c.power / ground;
 }
@@ -182,9 +180,9 @@ bool tw_has_skirt(const tw_analysis *a, tw_frequency f) {
     }
     ridge[2 * r] = ring[0];
     ridge[2 * r + 1] = ring[RAYS / 2];
-    const double level = median(ring, RAYS);
+    const double level = tw_median(ring, RAYS);
     nearest += r < 2 ? level / 2 : 0;
     lowest = fmin(lowest, level);
   }
-  return tw_plan_ok(a->plan) && nearest > 15 * fmax(lowest, median(ridge, 2 * rings) / 2);
+  return tw_plan_ok(a->plan) && nearest > 15 * fmax(lowest, tw_median(ridge, 2 * rings) / 2);
 }

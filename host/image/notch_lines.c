@@ -5,8 +5,6 @@
 
 enum { SHORTEST_SIDE = 64, STRIPS = 10, MOST_MARGIN_STRIPS = 2 };
 
-static double median(float *values, size_t count) { return tw_select(values, count, count / 2); }
-
 /* The power at bin k along the axis that scan lines would fill, and `aside` bins off it. */
 static float beside_axis(const tw_analysis *a, bool columns, size_t k, int aside) {
   return columns ? tw_power_at(a, (double)k, aside) : tw_power_at(a, aside, (double)k);
@@ -20,9 +18,10 @@ static double ridge_height(const tw_analysis *a, bool columns, size_t n, int asi
     float flanks[2 * (FARTHEST - NEAREST + 1)];
     for (int i = 0; i < (int)TW_COUNT(flanks); i++)
       flanks[i] = beside_axis(a, columns, k, (NEAREST + i / 2) * (i % 2 ? -1 : 1));
-    ratios[count++] = (float)(beside_axis(a, columns, k, aside) / median(flanks, TW_COUNT(flanks)));
+    ratios[count++] =
+        (float)(beside_axis(a, columns, k, aside) / tw_median(flanks, TW_COUNT(flanks)));
   }
-  return median(ratios, count);
+  return tw_median(ratios, count);
 }
 
 /* A row of houses makes the same ridge as scan lines, but its edges stop short of the sky. So each
@@ -51,7 +50,7 @@ tw_lines tw_find_scan_lines(const tw_analysis *a, tw_span plane, bool columns) {
   float *values = tw_plan_host(a->plan, n, sizeof *values);
   if (!values) return TW_NO_LINES;
   for (size_t i = 0; i < n / 5; i++) values[i] = beside_axis(a, columns, n / 2 - 1 - i, 0);
-  const double deviation = sqrt(median(values, n / 5) * (double)n),
+  const double deviation = sqrt(tw_median(values, n / 5) * (double)n),
                crest = ridge_height(a, columns, n, 0, values),
                shoulder = ridge_height(a, columns, n, 2, values),
                foot = ridge_height(a, columns, n, 4, values);

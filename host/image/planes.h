@@ -78,6 +78,9 @@ void tw_drop_small(tw_plan *plan, tw_span values, tw_span powers, size_t count, 
 
 /* The value that would stand at `rank` if the array were sorted. Reorders the array. */
 float tw_select(float *values, size_t count, size_t rank);
+static inline double tw_median(float *values, size_t count) {
+  return tw_select(values, count, count / 2);
+}
 
 /* Children that work on planes. */
 tw_plan *tw_real_fft_child(tw_plan *plan, picture size, size_t batch, tw_direction direction);

@@ -140,7 +140,7 @@ uint64_t npy_word(const npy_array *array, size_t i) {
   const size_t width = array->item_bytes;
   const uint64_t word =
       load_number((const uint8_t *)array->data + i * width, width, host_is_big_endian());
-  const uint64_t sign = array->kind == 'i' ? UINT64_C(1) << (8 * width - 1) % 64 : 0;
+  const uint64_t sign = array->kind == 'i' ? UINT64_C(1) << (8 * width - 1) : 0;
   return (word ^ sign) - sign;
 }
 

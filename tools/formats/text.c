@@ -192,10 +192,11 @@ bool text_decode(bytes content, text_content expected, text_table *table) {
   for (char *rest = table->text; ok && rest;) {
     char *line = strsep(&rest, "\n");
     p.line++;
+    const char *error_cell = spreadsheet_error(line);
     if (has_percentage(line))
       ok = fail("line %zu: percentages are not read", p.line);
-    else if (spreadsheet_error(line))
-      ok = fail("line %zu: '%s' is not a number", p.line, spreadsheet_error(line));
+    else if (error_cell)
+      ok = fail("line %zu: '%s' is not a number", p.line, error_cell);
     else
       ok = read_line(&p, line);
   }
