@@ -31,23 +31,32 @@ static tw_status explain_failed_build(const tw_context *context, const tw_progra
   return TW_ERROR_DEVICE;
 }
 
-static tw_status build(const tw_context *context, tw_program *program) {
-  const char *text = program->source->text;
-  program->handle = tw_cache_load(context, text, program->options);
-  if (program->handle) return TW_OK;
-  cl_int result;
-  program->handle = clCreateProgramWithSource(context->handle, 1, &text, NULL, &result);
-  TW_TRY(tw_opencl_status(result, "creating a program"));
-  result = clBuildProgram(program->handle, 1, &context->device, program->options, NULL, NULL);
-  if (result == CL_SUCCESS) {
-    tw_cache_store(context, text, program->options, program->handle);
-    return TW_OK;
+static tw_status compile(const tw_context *context, tw_program *program) {
+  /* POCL fails a build if another process is replacing the same entry of its cache just then. */
+  enum { MOST_ATTEMPTS = 5 };
+  for (int attempt = 1;; attempt++) {
+    const char *text = program->source->text;
+    cl_int result;
+    program->handle = clCreateProgramWithSource(context->handle, 1, &text, NULL, &result);
+    TW_TRY(tw_opencl_status(result, "creating a program"));
+    result = clBuildProgram(program->handle, 1, &context->device, program->options, NULL, NULL);
+    if (result == CL_SUCCESS) return TW_OK;
+    tw_status status = TW_OK;
+    if (result != CL_BUILD_PROGRAM_FAILURE)
+      status = tw_opencl_status(result, "building a program");
+    else if (attempt == MOST_ATTEMPTS)
+      status = explain_failed_build(context, program);
+    clReleaseProgram(program->handle);
+    TW_TRY(status);
   }
-  const tw_status status = result == CL_BUILD_PROGRAM_FAILURE
-                               ? explain_failed_build(context, program)
-                               : tw_opencl_status(result, "building a program");
-  clReleaseProgram(program->handle);
-  return status;
+}
+
+static tw_status build(const tw_context *context, tw_program *program) {
+  program->handle = tw_cache_load(context, program->source->text, program->options);
+  if (program->handle) return TW_OK;
+  TW_TRY(compile(context, program));
+  tw_cache_store(context, program->source->text, program->options, program->handle);
+  return TW_OK;
 }
 
 static tw_status find_program(tw_context *context, const tw_program *wanted, tw_program **found) {

@@ -69,6 +69,18 @@ static void a_filter_is_three_launches_and_a_second_size_compiles_nothing(void *
   tw_context_destroy(context);
 }
 
+/* As POCL refuses them when processes share an empty cache. */
+static void a_refused_build_is_tried_again_but_not_for_ever(void **state) {
+  const tw_shift_options shift = TW_SHIFT(.shape = {2}, .kind = TW_REAL);
+  tw_context *context = open_limited((shim_state){.builds_to_refuse = 100}, NULL);
+  REFUSED(tw_plan_shift(context, &shift, &(tw_plan *){NULL}), TW_ERROR_DEVICE, "did not compile");
+  shim.builds_to_refuse = 3;
+  const float *shifted = RESULT(((float[]){1, 2}), NULL, tw_plan_shift, context, &shift);
+  tw_context_destroy(context);
+  assert_true(shifted[0] == 2 && shifted[1] == 1);
+  assert_int_equal(shim.objects, 0);
+}
+
 /* The folder holds one entry. */
 static void entry_in(const char *folder, char *path, size_t room) {
   struct dirent **entries;
@@ -105,6 +117,7 @@ int main(void) {
       cmocka_unit_test_teardown(one_work_item_little_local_memory_and_no_doubles, lift_limits),
       cmocka_unit_test_teardown(a_filter_is_three_launches_and_a_second_size_compiles_nothing,
                                 lift_limits),
+      cmocka_unit_test_teardown(a_refused_build_is_tried_again_but_not_for_ever, lift_limits),
       cmocka_unit_test_teardown(binaries_are_cached_and_damaged_ones_rebuilt, lift_limits)};
   return RUN_TESTS(tests);
 }

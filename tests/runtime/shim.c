@@ -116,7 +116,7 @@ CALL(clGetCommandQueueInfo, (cl_command_queue q, QUERY(cl_command_queue_info)), 
 CALL(clGetMemObjectInfo, (cl_mem m, QUERY(cl_mem_info)), (m, ASKED), NOTHING)
 CALL(clGetProgramInfo, (cl_program p, QUERY(cl_program_info)), (p, ASKED), NOTHING)
 CALL(clBuildProgram, (cl_program p, cl_uint n, const cl_device_id *d, const char *options, program_notice f, void *user),
-     (p, n, d, options, f, user), NOTHING)
+     (p, n, d, options, f, user), if (shim.builds_to_refuse-- > 0) return CL_BUILD_PROGRAM_FAILURE)
 CALL(clSetKernelArg, (cl_kernel k, cl_uint i, size_t size, const void *value), (k, i, size, value), NOTHING)
 CALL(clSetMemObjectDestructorCallback, (cl_mem m, memory_notice f, void *user), (m, f, user), NOTHING)
 CALL(clEnqueueNDRangeKernel,

@@ -9,6 +9,7 @@ typedef struct {
   /* While armed, the first call from a place in the code that has not failed before fails. */
   bool armed;
   const char *failed_call;
+  long builds_to_refuse;
 
   /* What the library holds, and what it has asked for. */
   atomic_long allocations, objects;
