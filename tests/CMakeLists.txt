@@ -28,9 +28,9 @@ file(MAKE_DIRECTORY ${locales})
 add_custom_command(TARGET test_contract POST_BUILD COMMAND localedef -i de_DE -f ISO-8859-15 ${locales}/comma)
 set_tests_properties(contract PROPERTIES ENVIRONMENT LOCPATH=${locales})
 
-target_link_libraries(test_limits PRIVATE test_shim)
-target_link_libraries(test_faults PRIVATE test_shim)
-target_link_libraries(test_tour PRIVATE test_shim)
+foreach(name filters limits faults tour)
+  target_link_libraries(test_${name} PRIVATE test_shim)
+endforeach()
 
 file(GLOB_RECURSE kernel_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/*.cl)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernel_files})

@@ -6,10 +6,12 @@
 #include "fft/tile.h"
 #include "reference/images.h"
 
-/* The most multiply-adds a sample for which the definition beats three FFT passes. It gains more
- * from wide vectors than they do, and they are slower when samples are not plain floats side by
- * side. */
-enum { DIRECT_TAPS_A_LANE = 20, INTERLEAVED_TAPS_A_LANE = 50 };
+/* What the FFT methods cost for each pixel that they transform, in the direct method's
+ * multiply-adds. Passes wait for memory, so wide vectors gain them little, and they are slower when
+ * samples are not plain floats side by side. */
+enum { WINDOWS_COST = 60, PASSES_COST_A_LANE = 16, INTERLEAVED_PASSES_COST_A_LANE = 28 };
+
+typedef enum { BY_REFERENCE, BY_DEFINITION, BY_WINDOWS, BY_PASSES } approach;
 
 static const size_t largest_spectrum = 256 * TW_MIB;
 
@@ -81,10 +83,7 @@ static tw_span dense_gains(tw_plan *plan, const tw_convolution *c, picture grid)
   float *taps = tw_plan_host(plan, tw_area(size), sizeof *taps);
   if (!taps) return (tw_span){0};
   for (size_t i = 0; i < tw_area(size); i++)
-    taps[i] = (float)c->gain *
-              (c->kernel ? c->kernel[i]
-                         : c->down.factors[i / size.width] * c->across.factors[i % size.width]);
-  taps[size.height / 2 * (size_t)size.width + size.width / 2] += (float)c->identity;
+    taps[i] = (float)tw_tap(c, i / size.width, i % size.width);
   const tw_span gains =
       tw_kernel_gains(plan, grid, taps, size, (size_t)c->across.origin, (size_t)c->down.origin);
   tw_plan_release(plan, taps);
@@ -108,28 +107,34 @@ static void plan_by_fft(tw_plan *plan, const tw_frame *frame, const tw_convoluti
   tw_plan_spectral(plan, frame, &filter);
 }
 
-static bool goes_direct(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c) {
+static approach choose_approach(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c,
+                                picture grid) {
+  if (tw_is_reference(plan->context)) return BY_REFERENCE;
   const size_t rows = c->down.taps + DIRECT_ROWS - 1;
-  const size_t work = c->kernel ? rows * c->across.taps : rows + 2 * c->across.taps;
+  const size_t taps = c->kernel ? rows * c->across.taps : rows + 2 * c->across.taps;
   const bool plain = frame->from.channels == 1 && frame->from.type == SAMPLE_REAL &&
                      frame->output_type == SAMPLE_REAL;
-  const size_t lanes = plan->device->lanes > 1 ? plan->device->lanes : 16;
-  const size_t most = lanes * (plain ? DIRECT_TAPS_A_LANE : INTERLEAVED_TAPS_A_LANE);
-  const bool wanted =
-      c->method == TW_FILTER_DIRECT || (c->method == TW_FILTER_AUTO && work <= most);
-  return wanted && tw_direct_fits(plan, frame, c);
+  const double lanes = plan->device->lanes > 1 ? fmax(plan->device->lanes, 8) : 16;
+  const double direct = (double)taps * (double)tw_area(tw_convolved(frame, c)),
+               windows = WINDOWS_COST * tw_windows_area(plan, frame, c),
+               passes = lanes * (plain ? PASSES_COST_A_LANE : INTERLEAVED_PASSES_COST_A_LANE) *
+                        (double)tw_area(grid);
+  const bool direct_wanted = c->method == TW_FILTER_DIRECT ||
+                             (c->method == TW_FILTER_AUTO && direct <= fmin(windows, passes));
+  if (direct_wanted && tw_direct_fits(plan, frame, c)) return BY_DEFINITION;
+  return windows < passes ? BY_WINDOWS : BY_PASSES;
 }
 
 /* How many rows of output keep every buffer in bounds; all of them if bands would not help. */
 static size_t band_rows(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c,
-                        picture grid, bool direct) {
+                        picture grid, approach by) {
   const size_t samples = tw_max(frame->from.width, c->across.outputs) * frame->from.channels;
   const size_t sample_bytes = frame->has_alpha ? sizeof(float)
                                                : tw_max(tw_sample_bytes(frame->from.type),
                                                         tw_sample_bytes(frame->output_type));
   const size_t largest = plan->device->largest_buffer_bytes,
                budget = tw_min(largest_spectrum, largest / 2);
-  const size_t spectrum_row = direct ? 0 : ((size_t)grid.width + 64) * sizeof(float);
+  const size_t spectrum_row = by == BY_PASSES ? ((size_t)grid.width + 64) * sizeof(float) : 0;
   const size_t tallest = tw_max(frame->from.height, c->down.outputs);
   if (tallest * samples * sample_bytes <= (frame->has_alpha ? budget : largest) &&
       grid.height * spectrum_row <= budget)
@@ -143,9 +148,9 @@ tw_status tw_convolution_planner(tw_plan *plan, const tw_frame *frame, const voi
   const picture to = tw_convolved(frame, c);
   const picture grid = tw_plane_of(cyclic_length(c->across, frame->from.width, 2),
                                    cyclic_length(c->down, frame->from.height, 1));
-  const bool reference = tw_is_reference(plan->context),
-             direct = !reference && goes_direct(plan, frame, c);
-  const size_t rows = reference || c->is_band ? to.height : band_rows(plan, frame, c, grid, direct);
+  const approach by = choose_approach(plan, frame, c, grid);
+  const size_t rows =
+      by == BY_REFERENCE || c->is_band ? to.height : band_rows(plan, frame, c, grid, by);
   plan->operands[TW_OUTPUT] = tw_picture_extent(to);
   TW_TRY(plan->status);
   if (rows < to.height) {
@@ -155,13 +160,15 @@ tw_status tw_convolution_planner(tw_plan *plan, const tw_frame *frame, const voi
     TW_REQUIRE(to.width == frame->from.width && to.height == frame->from.height,
                "only a blur can change the size of an image with alpha");
     return tw_keep_alpha(plan, frame, tw_convolution_planner, c);
-  } else if (reference) {
+  } else if (by == BY_REFERENCE) {
     plan_reference(plan, frame, c);
-  } else if (direct) {
+  } else if (by == BY_DEFINITION) {
     tw_plan_direct(plan, frame, c);
   } else if (c->method == TW_FILTER_DIRECT) {
     return tw_fail(TW_ERROR_UNSUPPORTED,
                    "the kernel is too large for the direct method on this device");
+  } else if (by == BY_WINDOWS) {
+    tw_plan_windows(plan, frame, c);
   } else {
     plan_by_fft(plan, frame, c, grid);
   }

@@ -29,6 +29,14 @@ static inline picture tw_convolved(const tw_frame *frame, const tw_convolution *
                    frame->from.channels, frame->output_type};
 }
 
+/* One tap of the whole kernel, with the gain and the identity in it. */
+static inline double tw_tap(const tw_convolution *c, size_t row, size_t column) {
+  const bool middle = row == c->down.taps / 2 && column == c->across.taps / 2;
+  return (middle ? c->identity : 0) +
+         c->gain * (c->kernel ? c->kernel[row * c->across.taps + column]
+                              : c->down.factors[row] * c->across.factors[column]);
+}
+
 /* gaussian.c: the sampled Gaussian for an axis of n, or no factors after a failure. */
 tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, size_t n,
                            tw_border border);
@@ -36,6 +44,12 @@ tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, si
 /* direct.c. The first says whether the rows that it must keep fit local memory. */
 bool tw_direct_fits(const tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
 void tw_plan_direct(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
+
+/* windows.c. The first counts the pixels that it would transform, and those that idle cores could
+ * have; it is infinite where the method cannot run. */
+double tw_windows_area(const tw_plan *plan, const tw_frame *frame,
+                       const tw_convolution *convolution);
+void tw_plan_windows(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
 
 /* bands.c: in horizontal bands that make `rows` rows each. */
 void tw_plan_bands(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution,

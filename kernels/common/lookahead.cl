@@ -4,6 +4,8 @@
 
 #include "common/shape.cl"
 
+enum { CACHE_LINE = 64 };
+
 // Two streams of addresses.
 typedef struct {
   size_t next[2], step[2];
@@ -17,8 +19,7 @@ INLINE void look_by(lookahead *ahead, int i, global const void *start, size_t st
 
 // Stream i is to cover `bytes` in a row, in the given number of looks.
 INLINE void look_along(lookahead *ahead, int i, global const void *start, uint bytes, uint looks) {
-  const uint cache_line = 64;
-  look_by(ahead, i, start, min((bytes + looks - 1) / looks, cache_line));
+  look_by(ahead, i, start, min((bytes + looks - 1) / looks, (uint)CACHE_LINE));
   ahead->left = looks;
 }
 

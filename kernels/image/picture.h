@@ -29,6 +29,21 @@ typedef struct {
 /* Rows that the direct filter makes at once, so that each load feeds several sums. */
 enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 8 };
 
+enum { WINDOW = 256, WINDOW_QUARTER = WINDOW / 4 };
+
+/* The same by overlap-save. Each window makes step_x × step_y results, from the input that begins
+ * `left` and `top` after the first of them. */
+typedef struct {
+  picture from, to;
+  int left, top;
+  int right, bottom; /* where the input that any result needs ends */
+  u32 border;
+  u32 step_x, step_y;
+  u32 across, pairs; /* windows in a row; pairs of them in all */
+  u32 makes_gains;   /* the input is the taps, and only their spectrum is wanted */
+  float bias;
+} window_filter;
+
 /* Element-wise arithmetic on planes a and b, with numbers p and q. */
 enum {
   PLANE_LINEAR,     /* p a + q b */

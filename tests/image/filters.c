@@ -1,5 +1,6 @@
 /* Linear filters, against their definitions and the reference. */
 #include "pictures.h"
+#include "runtime/shim.h"
 
 /* Walks back into the image a reflection or a period at a time. -1 stands for a zero. */
 static long source_index(long i, long n, tw_border border) {
@@ -67,6 +68,36 @@ static void convolution_follows_its_definition(void **state) {
   }
 }
 
+/* Results are checked at random, and on all four edges. */
+static void large_images_follow_it_too(void **state) {
+  unsigned in_windows = 0;
+  for (unsigned trial = 0; trial < 24; trial++) {
+    const tw_image image = TW_IMAGE(.width = 400 + random_below(300),
+                                    .height = 400 + random_below(200), .channels = 1 + trial % 4);
+    tw_convolve_options o =
+        TW_CONVOLVE(.kernel_width = 1 + random_below(70), .kernel_height = 1 + random_below(70),
+                    .mode = trial % 2 ? TW_SAME : random_below(4), .border = random_below(4),
+                    .correlate = random_below(2), .method = TW_FILTER_FFT);
+    o.kernel = random_reals(o.kernel_width * o.kernel_height, TW_FLOAT);
+    const float *x = random_reals(samples_of(&image), TW_FLOAT);
+    tw_plan *plan;
+    OK(tw_plan_convolve(device, &image, &o, &plan));
+    in_windows += strstr(tw_plan_method(plan), "windows") != NULL;
+    const float *got = run_once(plan, x, NULL);
+    const extent across = extent_for(&o, image.width, o.kernel_width),
+                 down = extent_for(&o, image.height, o.kernel_height);
+    const long row = across.outputs * (long)image.channels;
+    for (long i = 0; i < 1000; i++) {
+      const long y = i % 8 < 2 ? i % 2 * (down.outputs - 1) : (long)random_below(down.outputs);
+      const long at = y * row + (i % 8 > 5 ? i % 2 * (row - 1) : (long)random_below(row));
+      if (!(fabs(got[at] - convolved_at(x, (long)image.channels, &o, across, down, at)) < 1e-4))
+        fail_msg("trial %u, sample %ld", trial, at);
+    }
+    forget_arrays();
+  }
+  assert_true(device_info.lanes == 1 || in_windows >= 16);
+}
+
 static void a_gaussian_scales_a_wave_by_its_transform(void **state) {
   enum { SIDE = 120, CYCLES = 3 };
   float *wave = array((size_t)SIDE * SIDE, sizeof *wave);
@@ -86,9 +117,11 @@ static void a_gaussian_scales_a_wave_by_its_transform(void **state) {
 static void gaussians_of_every_size_type_and_border(void **state) {
   static const double sigmas[] = {0.3, 1.5, 5, 40, 900};
   for (unsigned trial = 0; trial < 80; trial++) {
-    tw_image image = TW_IMAGE(.width = 1 + random_below(200), .height = 1 + random_below(90),
-                              .channels = 1 + random_below(4), .batch = 1 + trial % 2,
-                              .sample = 1 + trial % 3, .output_sample = TW_SAMPLE_FLOAT);
+    const size_t least = trial % 20 == 2 ? 330 : 1; /* enough for windows */
+    tw_image image =
+        TW_IMAGE(.width = least + random_below(200), .height = least + random_below(90),
+                 .channels = 1 + random_below(4), .batch = 1 + trial % 2, .sample = 1 + trial % 3,
+                 .output_sample = TW_SAMPLE_FLOAT);
     const tw_gaussian_options o =
         TW_GAUSSIAN(.sigma = sigmas[trial % 5], .border = random_below(4),
                     .highpass = trial % 7 == 1, .offset = 0.25,
@@ -203,6 +236,7 @@ static void bad_requests(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(convolution_follows_its_definition),
+      cmocka_unit_test(large_images_follow_it_too),
       cmocka_unit_test(a_gaussian_scales_a_wave_by_its_transform),
       cmocka_unit_test(gaussians_of_every_size_type_and_border),
       cmocka_unit_test(long_signals),
@@ -211,5 +245,6 @@ int main(void) {
       cmocka_unit_test(a_spectrum_has_its_peak_in_the_centre),
       cmocka_unit_test(sound_filters_pass_their_band_and_reject_the_rest),
       cmocka_unit_test(bad_requests)};
+  shim.cores = 2; /* the choice of method depends on them */
   return RUN_TESTS(tests);
 }

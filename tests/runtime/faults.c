@@ -37,6 +37,7 @@ JOB(bigmul, noise, noise, tw_plan_bigmul, &TW_BIGMUL(.limbs = {300}))
 JOB(direct_blur, noise, NULL, tw_plan_gaussian, &small, &TW_GAUSSIAN(.sigma = 1))
 JOB(alpha_blur, noise, NULL, tw_plan_gaussian, &TW_IMAGE(.width = 40, .height = 24, .channels = 2, .has_alpha = 1),
     &TW_GAUSSIAN(.sigma = 2, .method = TW_FILTER_FFT))
+JOB(wide_blur, noise, NULL, tw_plan_gaussian, &TW_IMAGE(.width = 440, .height = 440), &TW_GAUSSIAN(.sigma = 4))
 JOB(bandpass, noise, NULL, tw_plan_bandpass, &TW_IMAGE(.width = 15, .height = 9, .channels = 2, .has_alpha = 1),
     &TW_BANDPASS(.high = 0.2))
 JOB(spectrum, noise, NULL, tw_plan_spectrum, &small)
@@ -130,8 +131,8 @@ static void fail_each_call_of(job work, tw_device kind) {
 
 static const job jobs[] = {short_fft,    chirp_fft,    real_fft,     wide_fft, dct,    shift,
                            ring_product, wide_product, real_product, ntt,      bigmul, direct_blur,
-                           alpha_blur,   bandpass,     spectrum,     notch,    deblur, compress,
-                           inpaint,      classic,      embed,        detect,   buffers};
+                           wide_blur,    alpha_blur,   bandpass,     spectrum, notch,  deblur,
+                           compress,     inpaint,      classic,      embed,    detect, buffers};
 
 static void on_the_device(void **state) {
   for (size_t i = 0; i < COUNT(jobs); i++) fail_each_call_of(jobs[i], TW_DEVICE_AUTO);
@@ -175,6 +176,7 @@ int main(void) {
                                      cmocka_unit_test(on_the_copy_path),
                                      cmocka_unit_test(on_the_device),
                                      cmocka_unit_test(on_the_reference)};
+  shim.cores = 2; /* the choice of method depends on them */
   noise = random_reals(ROOM / sizeof(float), TW_FLOAT);
   output = array(ROOM, 1);
   mask = memset(array(ROOM, 1), 1, 100);

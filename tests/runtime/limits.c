@@ -61,7 +61,7 @@ static void a_filter_is_three_launches_and_a_second_size_compiles_nothing(void *
   const float *x = random_reals(90000, TW_FLOAT);
   for (size_t side = 50; side <= 300; side += 125) {
     RESULT(x, NULL, tw_plan_gaussian, context, &TW_IMAGE(.width = side, .height = side - 7),
-           &TW_GAUSSIAN(.sigma = 6, .method = TW_FILTER_FFT));
+           &TW_GAUSSIAN(.sigma = 30, .method = TW_FILTER_FFT));
     assert_int_equal(shim.sources_built, 1);
     assert_int_equal(shim.launches, 3);
     shim.launches = 0;

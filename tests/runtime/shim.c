@@ -72,6 +72,7 @@ static void describe_device(cl_device_info what, void *answer) {
   if (what == CL_DEVICE_LOCAL_MEM_SIZE && shim.local_bytes) *(cl_ulong *)answer = shim.local_bytes;
   if (what == CL_DEVICE_MAX_WORK_GROUP_SIZE && shim.largest_group)
     *(size_t *)answer = shim.largest_group;
+  if (what == CL_DEVICE_MAX_COMPUTE_UNITS && shim.cores) *(cl_uint *)answer = (cl_uint)shim.cores;
   if (what == CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE && shim.no_doubles) *(cl_uint *)answer = 0;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
   char kernels_launched[2048]; /* each name once, between spaces */
 
   /* Where not zero, these stand in for the device's own. */
-  uint64_t largest_buffer, local_bytes, largest_group;
+  uint64_t largest_buffer, local_bytes, largest_group, cores;
   bool no_doubles;
   const char *platform_name;
 } shim_state;

@@ -88,6 +88,11 @@ static void filters(void **state) {
   TRY(2e-5, x, NULL, tw_plan_notch, &layered,
       &TW_NOTCH(.peaks = &(tw_peak){3, 1}, .peak_count = 1, .width = 1));
   TRY(1e-3, x, NULL, tw_plan_spectrum, &layered);
+  if (device_info.lanes > 1 && device_info.local_bytes >= 65536)
+    TRY(2e-5, draw_scene(290, 220, 1), NULL, tw_plan_convolve,
+        &TW_IMAGE(.width = 290, .height = 220),
+        &TW_CONVOLVE(.kernel = taps, .kernel_width = 3, .kernel_height = 4,
+                     .method = TW_FILTER_FFT));
 }
 
 static void restoration(void **state) {
@@ -129,7 +134,9 @@ static void watermarks(void **state) {
 
 static void no_kernel_was_left_out(void **state) {
   static const char *const names[] = {KERNEL_NAMES};
-  const char *other_shapes = device_info.lanes == 1 ? "folded relay" : "fixed";
+  const char *other_shapes = device_info.lanes == 1            ? "folded relay windows"
+                             : device_info.local_bytes < 65536 ? "fixed windows"
+                                                               : "fixed";
   int missed = 0;
   for (size_t i = 0; i < COUNT(names); i++) {
     char word[64];
@@ -149,6 +156,7 @@ int main(int count, char **words) {
                           last[] = {cmocka_unit_test(notches), cmocka_unit_test(watermarks),
                                     cmocka_unit_test(no_kernel_was_left_out)};
   if (getenv("TWIDDLE_THREADS")) shim.local_bytes = 32768; /* as on a small GPU */
+  shim.cores = 1; /* so that small jobs take the kernels of large ones */
   const int failures = RUN_TESTS(first);
   return failures || (count > 1 && !strcmp(words[1], "--short")) ? failures : RUN_TESTS(last);
 }
