@@ -89,7 +89,7 @@ poly_array tw_engine_coefficients(const tw_engine *engine, poly_array packed) {
   packed.pitch = (uint32_t)row_words(engine);
   packed.narrow = transform->field == FIELD_COMPLEX ||
                   (largest < transform->primes[transform->prime_count - 1] &&
-                   !(has_sign && transform->field == FIELD_INTEGERS));
+                   !(has_sign && transform->field == FIELD_WORDS));
   return packed;
 }
 

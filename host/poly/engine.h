@@ -1,4 +1,4 @@
-/* Power-of-two transforms over one of three fields, for any number of primes at once. */
+/* Power-of-two transforms over one of four fields, for any number of primes at once. */
 #pragma once
 
 #include "poly/product.h"
@@ -25,6 +25,11 @@ typedef struct {
   tw_kernel *rows, *columns;
   tw_span fields, constants, faults;
 } tw_engine;
+
+/* The fastest field for a prime modulus below 2^62. */
+static inline int tw_field_for(uint64_t prime, bool doubles) {
+  return doubles && !(prime >> 50) ? FIELD_DOUBLES : prime >> 60 ? FIELD_WORDS : FIELD_LIMBS;
+}
 
 /* The most bits that a transform can have in one pass. */
 unsigned tw_engine_tile_bits(const tw_plan *plan, int field, size_t tiles);

@@ -17,14 +17,18 @@ static size_t reversed(size_t value, unsigned bits) {
 }
 
 static poly_constant constant_of(int field, uint64_t value, uint64_t prime) {
-  if (field == FIELD_INTEGERS)
+  if (field == FIELD_LIMBS)
+    return (poly_constant){(uint64_t)(((tw_uint128)value << 31) % prime),
+                           (uint64_t)(((tw_uint128)value << 63) % prime)};
+  if (field == FIELD_WORDS)
     return (poly_constant){value, (uint64_t)(((tw_uint128)value << 64) / prime)};
   return (poly_constant){bits_of(value > prime / 2 ? -(double)(prime - value) : (double)value), 0};
 }
 
 /* What undoes the factor in the field's product(). */
 static uint64_t product_factor(int field, uint64_t prime) {
-  return field == FIELD_INTEGERS ? (uint64_t)(((tw_uint128)1 << 64) % prime) : 1;
+  const unsigned bits = field == FIELD_WORDS ? 64 : field == FIELD_LIMBS ? 62 : 0;
+  return (uint64_t)(((tw_uint128)1 << bits) % prime);
 }
 
 static uint64_t inverse_modulo_word(uint64_t odd) {
@@ -62,8 +66,9 @@ static void fill_residue_roots(const tw_engine *engine, tree_shape shape, uint64
   for (size_t row = 0; row < shape.seed_count; row++) {
     const size_t node = (engine->transform.root * shape.seed_count + row) << (shape.row_levels - 1);
     const uint64_t seed = tw_power_modulo(generator, reversed(node, shape.node_bits), prime);
+    const uint64_t element = tw_multiply_modulo(seed, product_factor(field, prime), prime);
     table[shape.root_count + row] =
-        constant_of(field, tw_multiply_modulo(seed, product_factor(field, prime), prime), prime);
+        IS_INTEGER_FIELD(field) ? (poly_constant){element} : constant_of(field, element, prime);
   }
 }
 
@@ -81,7 +86,7 @@ static void describe_prime(const tw_engine *engine, tree_shape shape, size_t i,
   if (scale == TW_SCALE_PRODUCT)
     factor = tw_multiply_modulo(factor, product_factor(field, prime), prime);
   described->inverse =
-      field == FIELD_INTEGERS ? inverse_modulo_word(prime) : bits_of(1.0 / (double)prime);
+      IS_INTEGER_FIELD(field) ? inverse_modulo_word(prime) : bits_of(1.0 / (double)prime);
   described->tight = prime >> 49 != 0;
   described->one = constant_of(field, 1, prime);
   described->scale = constant_of(field, factor, prime);

@@ -49,13 +49,12 @@ static void run_reference(tw_plan *plan, const tw_job *job) {
 
 static void plan_on_device(tw_plan *plan, const tw_ntt_options *options, poly_modulus q) {
   const bool inverse = options->direction == TW_INVERSE;
-  const tw_transform transform = {
-      .field = plan->device->has_double && !(q.value >> 50) ? FIELD_DOUBLES : FIELD_INTEGERS,
-      .bits = tw_log2_up(options->length),
-      .root = options->ring == TW_NEGACYCLIC,
-      .prime_count = 1,
-      .primes = {q.value},
-      .generator = options->root};
+  const tw_transform transform = {.field = tw_field_for(q.value, plan->device->has_double),
+                                  .bits = tw_log2_up(options->length),
+                                  .root = options->ring == TW_NEGACYCLIC,
+                                  .prime_count = 1,
+                                  .primes = {q.value},
+                                  .generator = options->root};
   ntt_state state = {.options = *options};
   const tw_engine *engine = &state.engine;
   state.engine = tw_engine_make(plan, &transform, q, 1, plan->batch,

@@ -28,7 +28,9 @@ static tw_transform size_transform(const tw_polymul_options *options, bool ring_
 }
 
 static candidate priced(tw_route route, tw_transform transform) {
-  const double butterfly = transform.field == FIELD_INTEGERS ? 2.7 : 1,
+  const double butterfly = transform.field == FIELD_WORDS   ? 2.7
+                           : transform.field == FIELD_LIMBS ? 2
+                                                            : 1,
                finish = route == TW_ROUTE_SEVERAL_PRIMES ? 2 : 0;
   return (candidate){route, transform,
                      ldexp((double)transform.prime_count * butterfly * (transform.bits + finish),
@@ -87,7 +89,7 @@ static candidate try_ntt(const tw_product_state *product, bool doubles) {
   tw_transform transform = size_transform(&product->options, true);
   const unsigned have = (unsigned)__builtin_ctzll(q - 1), need = transform.bits + transform.root;
   if (have + 1 < need) return impossible;
-  transform.field = doubles && !(q >> 50) ? FIELD_DOUBLES : FIELD_INTEGERS;
+  transform.field = tw_field_for(q, doubles);
   transform.stops_early = have < need;
   transform.primes[0] = q;
   return priced(TW_ROUTE_NTT, transform);
@@ -114,7 +116,7 @@ static void describe(tw_plan *plan, const candidate *chosen) {
   if (chosen->route == TW_ROUTE_SEVERAL_PRIMES)
     tw_plan_describe(plan, "several primes (%zu)", transform->prime_count);
   tw_plan_describe(plan, ", length 2^%u, in %s", transform->bits,
-                   transform->field == FIELD_INTEGERS ? "integers" : "doubles");
+                   IS_INTEGER_FIELD(transform->field) ? "integers" : "doubles");
 }
 
 tw_status tw_route_integers(tw_plan *plan, tw_product_state *product) {
@@ -126,7 +128,7 @@ tw_status tw_route_integers(tw_plan *plan, tw_product_state *product) {
   const bool doubles = plan->device->has_double && !options->no_doubles;
   const candidate candidates[] = {
       try_ntt(product, doubles), try_twist(plan, product, doubles),
-      doubles ? try_primes(product, FIELD_DOUBLES, 49) : try_primes(product, FIELD_INTEGERS, 62),
+      doubles ? try_primes(product, FIELD_DOUBLES, 49) : try_primes(product, FIELD_WORDS, 62),
       doubles ? try_primes(product, FIELD_DOUBLES, 50) : impossible};
   const candidate *best = &impossible;
   for (size_t i = 0; i < TW_COUNT(candidates); i++)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "poly/layout.h"
-#define DOUBLE (FIELD != FIELD_INTEGERS)
+#define DOUBLE (!IS_INTEGER_FIELD(FIELD))
 #include "poly/words.cl"
 
 #if DOUBLE
@@ -15,7 +15,7 @@ INLINE wvec to_word(vec x) { return REINTERPRET(ulong, x + ROUNDER) - as_ulong(R
 
 #if FIELD == FIELD_DOUBLES
 #include "poly/field_doubles.cl"
-#elif FIELD == FIELD_INTEGERS
+#elif IS_INTEGER_FIELD(FIELD)
 #include "poly/field_integers.cl"
 #else
 #include "poly/field_complex.cl"

@@ -3,9 +3,11 @@
 
 #include "common/types.h"
 
-#define FIELD_DOUBLES 0  /* residues modulo p < 2^50, held in doubles */
-#define FIELD_INTEGERS 1 /* residues modulo p < 2^62 */
-#define FIELD_COMPLEX 2  /* the twist: small integers in a complex FFT */
+#define FIELD_DOUBLES 0 /* residues modulo p < 2^50, held in doubles */
+#define FIELD_WORDS 1   /* residues modulo p < 2^62 */
+#define FIELD_COMPLEX 2 /* the twist: small integers in a complex FFT */
+#define FIELD_LIMBS 3   /* residues modulo p < 2^60, multiplied in two parts */
+#define IS_INTEGER_FIELD(field) ((field) == FIELD_WORDS || (field) == FIELD_LIMBS)
 
 enum { MOST_PRIMES = 4 };
 
@@ -25,7 +27,8 @@ typedef struct {
   u32 shift, present;
 } poly_modulus;
 
-/* A constant to multiply by: a double and nothing, Shoup's pair, or the two parts of a complex. */
+/* A constant to multiply by: a double and nothing, the two words that `times` takes, or a complex.
+ */
 typedef struct {
   u64 value, companion;
 } poly_constant;

@@ -22,6 +22,7 @@ static const uint64_t moduli[] = {2,
                                   1125899906856961,
                                   POWER(52) - 10,
                                   1152921504606830593,
+                                  1152921504606994433,
                                   4611686018427322369,
                                   4611686018427457537,
                                   POWER(63),
@@ -168,7 +169,10 @@ static void long_products_match_a_closed_form(void **state) {
   const struct {
     size_t n;
     uint64_t q;
-  } cases[] = {{1 << 13, 1125899906826241}, {1 << 17, 0}, {100003, POWER(61) - 1}};
+  } cases[] = {{1 << 13, 1125899906826241},
+               {1 << 13, 1152921504606830593},
+               {1 << 17, 0},
+               {100003, POWER(61) - 1}};
   for (size_t c = 0; c < 2 * COUNT(cases); c++) {
     const size_t n = cases[c / 2].n;
     const uint64_t q = cases[c / 2].q, *f = worst_cases(n, q);
@@ -271,14 +275,14 @@ static void the_ntt_evaluates_at_the_roots(void **state) {
   for (uint64_t k = 0, x = 2; k < 4; k++, x = x * 4 % q)
     assert_int_equal(values[k], (1 + x * (2 + x * (3 + x * 4))) % q);
 
-  for (uint32_t trial = 0; trial < 40; trial++) {
-    const size_t n = trial < 36 ? (size_t)1 << trial % 9 : 16384, batch = 1 + random_below(9);
-    const tw_ntt_options options =
-        TW_NTT(.length = n, .batch = batch, .modulus = trial % 2 ? 998244353 : 4611686018427322369,
-               .ring = random_below(2) ? TW_CYCLIC : TW_NEGACYCLIC,
-               .direction = (tw_direction)(trial / 2 % 2),
-               .type = (tw_coefficient)random_below(trial % 2 ? 4 : 2),
-               .bit_reversed = random_below(2));
+  const uint64_t primes[] = {998244353, 1152921504606584833, 4611686018427322369};
+  for (uint32_t trial = 0; trial < 42; trial++) {
+    const size_t n = trial < 36 ? (size_t)1 << trial / 4 : 16384, batch = 1 + random_below(9);
+    const tw_ntt_options options = TW_NTT(.length = n, .batch = batch, .modulus = primes[trial % 3],
+                                          .ring = random_below(2) ? TW_CYCLIC : TW_NEGACYCLIC,
+                                          .direction = (tw_direction)(trial % 2),
+                                          .type = (tw_coefficient)random_below(trial % 3 ? 2 : 4),
+                                          .bit_reversed = random_below(2));
     const uint64_t *x = random_words(batch * n),
                    *got = RESULT(x, NULL, tw_plan_ntt, device, &options);
     assert_memory_equal(got, RESULT(x, NULL, tw_plan_ntt, reference, &options),
