@@ -1,7 +1,7 @@
 #include "fft/axis.h"
 
 /* Below this, a pass is quick even with most of its lanes idle. */
-enum { SHORT_LENGTH = 256 };
+enum { SHORT_LENGTH = 256, FEWEST_TILES_TO_REALIGN = 64 };
 
 size_t tw_one_pass_points(const tw_schedule *schedule, const tw_axis *axis) {
   const size_t m = tw_axis_inner_length(axis), capacity = tw_tile_capacity(schedule);
@@ -96,6 +96,15 @@ static fft_pass begin_pass(tw_schedule *schedule, const tw_axis *axis) {
   return pass;
 }
 
+/* Arrays from malloc or NumPy begin within a cache line, so each tile of columns would touch two in
+ * every row. Two part-filled tiles cost less, if there are many others. */
+static bool repays_realigning(const tw_schedule *schedule, const fft_pass *pass) {
+  const size_t lanes = schedule->lanes;
+  return pass->from.access == ACCESS_ACROSS_PAIRS && pass->to.access == ACCESS_ACROSS_PAIRS &&
+         pass->lanes >= FEWEST_TILES_TO_REALIGN * lanes && pass->to.jump % (2 * lanes) == 0 &&
+         pass->lanes % lanes == 0;
+}
+
 void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis) {
   fft_pass pass = begin_pass(schedule, axis);
   const size_t m = tw_axis_inner_length(axis), chirp = pass.points > m ? m : 0;
@@ -109,6 +118,7 @@ void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis) {
   pass.inverse = axis->inverse;
   pass.from = make_view(schedule, axis, &pass, &input);
   pass.to = make_view(schedule, axis, &pass, &output);
+  pass.realigns = repays_realigning(schedule, &pass);
   add_fills(schedule, axis, &pass);
   tw_axis inner = *axis; /* untangling does for a packed transform what weights do for the rest */
   if (tw_axis_is_packed(axis)) inner.kind = TW_AXIS_COMPLEX;

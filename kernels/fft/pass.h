@@ -72,9 +72,10 @@ typedef struct {
   u32 points, rounds;           /* 2 rounds make a convolution */
   u32 fill_count, fills;        /* indices: (place, the place to copy or NO_TABLE for zero) */
   u32 width, pitch;             /* vectors side by side in a tile, and the slots between them */
-  u32 lanes;   /* transforms in the direction of the lanes; 0 for the batch's items */
-  u32 overlap; /* the last tile is moved back to be full, and repeats some work */
-  u32 inverse; /* for the folded and fixed kernels; the others have it in their tables */
+  u32 lanes;    /* transforms in the direction of the lanes; 0 for the batch's items */
+  u32 overlap;  /* the last tile is moved back to be full, and repeats some work */
+  u32 realigns; /* columns that lie before the first whole cache line make a tile of their own */
+  u32 inverse;  /* for the folded and fixed kernels; the others have it in their tables */
   u32 outer[2];
   u32 gain; /* factors: what every stored value is multiplied by, then what real ones gain */
 } fft_pass;

@@ -28,9 +28,15 @@ KERNEL passes(SPAN(const uchar, source), SPAN(uchar, target), global const fft_p
   const uint group = get_group_id(0), tiles = tile_count(pass, lanes);
   position at;
   locate(&at, pass, group % tiles, group / tiles);
+  const tables t = {indices, factors, lane_factors};
+  const size_t skipped =
+      LANES > 1 && pass->realigns ? -(size_t)target % sizeof(cvec) / sizeof(real2) : 0;
+  global const uchar *from = source + skipped * sizeof(real2);
+  global uchar *to = target + skipped * sizeof(real2);
   lookahead ahead;
-  look_to_next_tile(&ahead, pass, at, (global const real *)source, (global const real *)target,
-                    stream);
-  run_tile(tile, pass, (tables){indices, factors, lane_factors}, at, lanes, source, target, stream,
-           &ahead);
+  look_to_next_tile(&ahead, pass, at, (global const real *)from, (global const real *)to, stream);
+  run_tile(tile, pass, t, at, lanes - skipped, from, to, stream, &ahead);
+#if LANES > 1
+  if (skipped && !at.tile) run_tile(tile, pass, t, at, skipped, source, target, stream, &ahead);
+#endif
 }

@@ -124,6 +124,19 @@ static void in_place_gives_the_same_bits_and_out_of_place_keeps_the_input(void *
   }
 }
 
+static void where_an_array_begins_changes_nothing(void **state) {
+  enum { ROWS = 12, COLUMNS = 1024, REALS = 2 * ROWS * COLUMNS };
+  const tw_fft_options options = TW_FFT(.shape = {ROWS, COLUMNS});
+  const float *x = random_reals(REALS, TW_FLOAT),
+              *wanted = RESULT(x, NULL, tw_plan_fft, reference, &options);
+  for (size_t offset = 1; offset <= 32; offset++) {
+    float *got = (float *)array(REALS + 64, sizeof *got) + offset;
+    OK(tw_fft(device, &options, x, got));
+    assert_true(relative_error(got, wanted, REALS, TW_FLOAT) < 8e-7);
+    assert_true(got[-1] == 0 && got[REALS] == 0);
+  }
+}
+
 static void a_shifted_impulse_becomes_a_pure_phase(void **state) {
   static const size_t lengths[] = {1 << 20, 1000003, 3 * 5 * 7 * 11 * 13 * 64, 1 << 23};
   for (size_t i = 0; i < COUNT(lengths); i++) {
@@ -222,6 +235,7 @@ int main(void) {
       cmocka_unit_test(two_dimensions),
       cmocka_unit_test(strides),
       cmocka_unit_test(in_place_gives_the_same_bits_and_out_of_place_keeps_the_input),
+      cmocka_unit_test(where_an_array_begins_changes_nothing),
       cmocka_unit_test(a_shifted_impulse_becomes_a_pure_phase),
       cmocka_unit_test(a_nan_stays_in_its_own_row),
       cmocka_unit_test(cosine_transforms),
