@@ -8,9 +8,9 @@
 #include "cli/report.h"
 #include "devices.h"
 
-enum { WIDTH = 160, HEIGHT = 130, INPUT_BYTES = 1 << 23 };
+enum { WIDTH = 160, HEIGHT = 130 };
 
-typedef enum { FLOAT_NOISE, DOUBLE_NOISE, WORDS, PICTURE, STRIPES, HOLES } input_kind;
+typedef enum { FLOAT_NOISE, DOUBLE_NOISE, WORDS, PICTURE, STRIPES, MASK } input_kind;
 
 static const tw_image image = {.size = sizeof image, .width = WIDTH, .height = HEIGHT};
 
@@ -28,6 +28,10 @@ PLANNER(fft) PLANNER(dct) PLANNER(shift) PLANNER(pointwise)
 PLANNER(polymul) PLANNER(ntt) PLANNER(modmul) PLANNER(bigmul)
 IMAGE_PLANNER(gaussian) IMAGE_PLANNER(bandpass) IMAGE_PLANNER(notch) IMAGE_PLANNER(deblur)
 IMAGE_PLANNER(compress) IMAGE_PLANNER(inpaint) IMAGE_PLANNER(watermark_embed) IMAGE_PLANNER(watermark_detect)
+
+static tw_status large_gaussian(tw_context *context, const void *options, tw_plan **plan) {
+  return tw_plan_gaussian(context, &TW_IMAGE(.width = 1400, .height = 900, .channels = 2), options, plan);
+}
 
 typedef struct {
   const char *name;
@@ -56,12 +60,13 @@ static const trial trials[] = {
     {"bigmul", bigmul, &TW_BIGMUL(.limbs = {20000, 7000}), WORDS, 0},
     {"gaussian, direct", gaussian, &TW_GAUSSIAN(.sigma = 1.5), PICTURE, 2e-5},
     {"gaussian, by fft", gaussian, &TW_GAUSSIAN(.sigma = 9, .method = TW_FILTER_FFT), PICTURE, 2e-5},
+    {"gaussian, large", large_gaussian, &TW_GAUSSIAN(.sigma = 2, .method = TW_FILTER_FFT), FLOAT_NOISE, 2e-5},
     {"bandpass", bandpass, &TW_BANDPASS(.high = 0.21), PICTURE, 2e-5},
     {"notch", notch, NULL, STRIPES, 1e-4},
     {"deblur", deblur, &TW_DEBLUR(.sigma = 1.2), PICTURE, 1e-3},
     {"compress", compress, &TW_COMPRESS(.keep = 0.2), PICTURE, 1e-3},
-    {"inpaint, fast", inpaint, NULL, HOLES, 1e-3},
-    {"inpaint, classic", inpaint, &TW_INPAINT(.method = TW_INPAINT_CLASSIC, .iterations = 5), HOLES, 1e-3},
+    {"inpaint, fast", inpaint, NULL, PICTURE, 1e-3},
+    {"inpaint, classic", inpaint, &TW_INPAINT(.method = TW_INPAINT_CLASSIC, .iterations = 5), PICTURE, 1e-3},
     {"watermark embed", watermark_embed, &TW_WATERMARK(.key = "key", .key_bytes = 3), PICTURE, 1e-4},
     {"watermark detect", watermark_detect, &TW_WATERMARK(.key = "key", .key_bytes = 3), PICTURE, 1e-2},
 };
@@ -75,46 +80,48 @@ static uint64_t random_word(void) {
 
 static double noise(void) { return ldexp((double)random_word(), -64) - 0.5; }
 
-static void fill(void *data, input_kind kind) {
+static void *make_input(size_t size, input_kind kind) {
+  void *data = allocate(size, 1);
+  if (!data) return NULL;
   if (kind == WORDS)
-    for (size_t i = 0; i < INPUT_BYTES / sizeof(uint64_t); i++)
-      ((uint64_t *)data)[i] = random_word();
+    for (size_t i = 0; i < size; i++) ((uint8_t *)data)[i] = (uint8_t)(random_word() >> 32);
   else if (kind == DOUBLE_NOISE)
-    for (size_t i = 0; i < INPUT_BYTES / sizeof(double); i++) ((double *)data)[i] = noise();
+    for (size_t i = 0; i < size / sizeof(double); i++) ((double *)data)[i] = noise();
   else if (kind == FLOAT_NOISE)
-    for (size_t i = 0; i < INPUT_BYTES / sizeof(float); i++) ((float *)data)[i] = (float)noise();
+    for (size_t i = 0; i < size / sizeof(float); i++) ((float *)data)[i] = (float)noise();
+  else if (kind == MASK)
+    for (size_t i = 0; i < size; i++) ((uint8_t *)data)[i] = noise() > 0;
   else
     for (int y = 0; y < HEIGHT; y++)
       for (int x = 0; x < WIDTH; x++)
         ((float *)data)[y * WIDTH + x] =
             (float)((hypot(x - 70, y - 60) < 40 ? 0.7 : 0.3) + 0.05 * noise() +
                     (kind == STRIPES ? 0.1 * sin(0.9 * x + 0.4 * y) : 0));
-}
-
-static bool takes_two(const trial *t) {
-  return t->plan == pointwise || t->input == HOLES || (t->input == WORDS && t->plan != ntt);
+  return data;
 }
 
 /* NaN, with a failure, if it could not run. */
-static double measure(const trial *t, void *first, uint8_t *second) {
-  fill(first, t->input);
-  fill(second, t->input);
-  for (size_t i = 0; t->input == HOLES && i < (size_t)WIDTH * HEIGHT; i++) second[i] = noise() > 0;
+static double measure(const trial *t) {
   tw_plan *plan;
-  const computation work = {t->plan, t->options, 0, first, takes_two(t) ? second : NULL};
-  void *got = succeeded(t->plan(engine_context(false), t->options, &plan))
-                  ? allocate(tw_plan_bytes(plan, TW_OUTPUT), 1)
-                  : NULL;
-  void *wanted = got && succeeded(tw_run_pair(plan, work.first, work.second, got))
-                     ? compute_reference(&work)
+  if (!succeeded(t->plan(engine_context(false), t->options, &plan))) return NAN;
+  const size_t second_bytes = tw_plan_bytes(plan, TW_SECOND),
+               output_bytes = tw_plan_bytes(plan, TW_OUTPUT);
+  void *first = make_input(tw_plan_bytes(plan, TW_FIRST), t->input);
+  void *second =
+      second_bytes ? make_input(second_bytes, t->input == PICTURE ? MASK : t->input) : NULL;
+  void *got = first && (second || !second_bytes) ? allocate(output_bytes, 1) : NULL;
+  void *wanted = got && succeeded(tw_run_pair(plan, first, second, got))
+                     ? compute_reference(&(computation){t->plan, t->options, 0, first, second})
                      : NULL;
-  const double error = wanted ? difference(got, wanted, tw_plan_bytes(plan, TW_OUTPUT),
+  const double error = wanted ? difference(got, wanted, output_bytes,
                                            t->input == WORDS          ? EXACT
                                            : t->input == DOUBLE_NOISE ? DOUBLES
                                                                       : FLOATS)
                               : NAN;
   if (wanted) set_failure("differs from the reference");
   tw_plan_destroy(plan);
+  free(first);
+  free(second);
   free(got);
   free(wanted);
   return error;
@@ -137,11 +144,11 @@ static void print_trial(const trial *t, double error, bool passed) {
   fflush(stdout);
 }
 
-static bool run_trials(void *first, void *second) {
+static bool run_trials(void) {
   size_t failed = 0;
   for (const trial *t = trials; t < trials + COUNT(trials); t++) {
     if (t->input == DOUBLE_NOISE && !engine_device()->has_double) continue;
-    const double error = measure(t, first, second);
+    const double error = measure(t);
     failed += !(error <= t->tolerance);
     print_trial(t, error, error <= t->tolerance);
   }
@@ -162,10 +169,7 @@ static int run(void) {
     printf("twiddle %s on %s %s, %s\n", tw_version(), system.sysname, system.release,
            system.machine);
   if (!settings.json) print_device(engine_device());
-  void *first = allocate(INPUT_BYTES, 1), *second = allocate(INPUT_BYTES, 1);
-  const bool ok = first && second && run_trials(first, second);
-  free(first);
-  free(second);
+  const bool ok = run_trials();
   engine_close();
   return ok ? EXIT_DONE : complain(EXIT_INPUT_FAILED);
 }
