@@ -1,10 +1,12 @@
 """Folders: nothing is lost, whatever happens to a file or to the run."""
 
+import fcntl
 import os
 import pty
 import resource
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -76,9 +78,17 @@ def test_a_full_disk_leaves_nothing(command, kind):
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_run_is_resumed(command, stop, status):
     words = "deblur", "in", "--gaussian", "1", "--jobs", "1", "--json", "-o"
-    with subprocess.Popen([command.path, *words, "out"], stdout=subprocess.PIPE) as process:
-        process.stdout.readline()
+    # The pipe is full, so the run waits at its first report however fast the machine is.
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+    with subprocess.Popen([command.path, *words, "out"], stdout=writer) as process:
+        os.close(writer)
+        while process.poll() is None and not any(Path("out", name).exists() for name in NAMES):
+            time.sleep(0.01)
         process.send_signal(stop)
+        time.sleep(0.5)
+        with open(reader, "rb") as reports:
+            reports.read()
         assert process.wait(60) == status
     assert 0 < len(files_in("out") & NAMES) < len(NAMES)
     assert stop == signal.SIGKILL or files_in("out") < NAMES
