@@ -25,7 +25,7 @@ set(cpu_shape TWIDDLE_LANES=4)
 foreach(shape gpu_shape cpu_shape)
   add_variant(rusticl.${shape} "${${shape}};OCL_ICD_VENDORS=${RUSTICL};RUSTICL_ENABLE=llvmpipe" test_tour)
   add_variant(oclgrind.${shape} ${${shape}} ${OCLGRIND} --data-races --check-api --local-mem-size 65536
-              $<TARGET_FILE:test_tour> --short)
+              $<TARGET_FILE:test_tour> --simulated)
   # Oclgrind reports what it finds, and goes on.
   set_tests_properties(oclgrind.${shape} PROPERTIES FAIL_REGULAR_EXPRESSION "data race;Invalid ;Oclgrind - ;divergence;FATAL")
 endforeach()

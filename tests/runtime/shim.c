@@ -80,13 +80,15 @@ static void name_platform(size_t size, void *answer) {
   if (shim.platform_name) snprintf(answer, size, "%s", shim.platform_name);
 }
 
-static void note_launch(cl_kernel kernel) {
+/* Returns whether it is the kernel's first. */
+static bool note_launch(cl_kernel kernel) {
   char name[64], word[68], *list = shim.kernels_launched;
   clGetKernelInfo(kernel, CL_KERNEL_FUNCTION_NAME, sizeof name, name, NULL);
   snprintf(word, sizeof word, " %s ", name);
-  if (!strstr(list, word))
-    snprintf(list + strlen(list), sizeof shim.kernels_launched - strlen(list), "%s", word);
   shim.launches++;
+  if (strstr(list, word)) return false;
+  snprintf(list + strlen(list), sizeof shim.kernels_launched - strlen(list), "%s", word);
+  return true;
 }
 
 WRAP(void, free, (void *memory)) {
@@ -120,9 +122,12 @@ CALL(clBuildProgram, (cl_program p, cl_uint n, const cl_device_id *d, const char
      (p, n, d, options, f, user), if (shim.builds_to_refuse-- > 0) return CL_BUILD_PROGRAM_FAILURE)
 CALL(clSetKernelArg, (cl_kernel k, cl_uint i, size_t size, const void *value), (k, i, size, value), NOTHING)
 CALL(clSetMemObjectDestructorCallback, (cl_mem m, memory_notice f, void *user), (m, f, user), NOTHING)
-CALL(clEnqueueNDRangeKernel,
-     (cl_command_queue q, cl_kernel k, cl_uint n, const size_t *from, const size_t *all, const size_t *group, EVENTS),
-     (q, k, n, from, all, group, AFTER), note_launch(k))
+WRAP(cl_int, clEnqueueNDRangeKernel,
+     (cl_command_queue q, cl_kernel k, cl_uint n, const size_t *from, const size_t *all, const size_t *group, EVENTS)) {
+  if (fails("clEnqueueNDRangeKernel")) return CL_OUT_OF_RESOURCES;
+  if (!note_launch(k) && shim.only_glimpses) return CL_SUCCESS;
+  return __real_clEnqueueNDRangeKernel(q, k, n, from, shim.only_glimpses ? group : all, group, AFTER);
+}
 CALL(clEnqueueReadBuffer, (cl_command_queue q, cl_mem m, cl_bool wait, size_t at, size_t size, void *host, EVENTS),
      (q, m, wait, at, size, host, AFTER), NOTHING)
 CALL(clEnqueueWriteBuffer, (cl_command_queue q, cl_mem m, cl_bool wait, size_t at, size_t size, const void *host, EVENTS),

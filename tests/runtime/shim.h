@@ -11,6 +11,9 @@ typedef struct {
   const char *failed_call;
   long builds_to_refuse;
 
+  /* Kernels that have run before are passed over, and the others run one work-group. */
+  bool only_glimpses;
+
   /* What the library holds, and what it has asked for. */
   atomic_long allocations, objects;
   long sources_built, binaries_loaded, launches;

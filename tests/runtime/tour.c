@@ -148,15 +148,28 @@ static void no_kernel_was_left_out(void **state) {
   assert_int_equal(missed, 0);
 }
 
-/* A simulator takes many minutes over the last kernels, which --short leaves out. */
+/* A simulator would take hours over the watermark's search. It runs the first work-group of each
+ * kernel, which shows races within a group and stray accesses, but gives no result to compare. */
+static void watermarks_in_part(void **state) {
+  const tw_image image =
+      TW_IMAGE(.width = TW_WATERMARK_SMALLEST_SIDE, .height = TW_WATERMARK_SMALLEST_SIDE);
+  const tw_watermark_options options = TW_WATERMARK(.key = "key", .key_bytes = 3);
+  const float *x = draw_scene(image.width, image.height, 1);
+  shim.only_glimpses = true;
+  RESULT(x, NULL, tw_plan_watermark_embed, device, &image, &options);
+  RESULT(x, NULL, tw_plan_watermark_detect, device, &small, &options);
+}
+
 int main(int count, char **words) {
-  const struct CMUnitTest first[] = {cmocka_unit_test(transforms), cmocka_unit_test(planned_large),
-                                     cmocka_unit_test(products), cmocka_unit_test(filters),
-                                     cmocka_unit_test(restoration)},
-                          last[] = {cmocka_unit_test(notches), cmocka_unit_test(watermarks),
-                                    cmocka_unit_test(no_kernel_was_left_out)};
+  const bool simulated = count > 1 && !strcmp(words[1], "--simulated");
+  const struct CMUnitTest whole = cmocka_unit_test(watermarks),
+                          part = cmocka_unit_test(watermarks_in_part);
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(transforms),  cmocka_unit_test(planned_large),
+      cmocka_unit_test(products),    cmocka_unit_test(filters),
+      cmocka_unit_test(restoration), cmocka_unit_test(notches),
+      simulated ? part : whole,      cmocka_unit_test(no_kernel_was_left_out)};
   if (getenv("TWIDDLE_THREADS")) shim.local_bytes = 32768; /* as on a small GPU */
   shim.cores = 1; /* so that small jobs take the kernels of large ones */
-  const int failures = RUN_TESTS(first);
-  return failures || (count > 1 && !strcmp(words[1], "--short")) ? failures : RUN_TESTS(last);
+  return RUN_TESTS(tests);
 }
