@@ -117,11 +117,13 @@ static tw_kernel *fixed_kernel(const tw_schedule *schedule, const fft_pass *pass
   const pass_view *from = &pass->from, *to = &pass->to;
   return tw_plan_kernel(
       schedule->plan, &tw_source_fft_fixed, 1, "fixed",
-      "-DDOUBLE=%d -DRADICES=%s -DPOINTS=%u -DCOLUMNS=%u -DINVERSE=%u -DTWIDDLED=%d "
+      "-DDOUBLE=%d -DRADICES=%s -DPOINTS=%u -DCOLUMNS=%u -DPITCH=%u -DTRANSFORMS=%u -DOUTER=%u,%u "
+      "-DINVERSE=%u -DTWIDDLED=%d "
       "-DFROM=%zu,%zu,%u,%u -DTO=%zu,%zu,%u,%u",
-      schedule->real_bytes == sizeof(double), radices, pass->points, pass->width, pass->inverse,
-      pass->scalings[1].count > 0, (size_t)from->jump, (size_t)from->lane, from->shift,
-      from->access, (size_t)to->jump, (size_t)to->lane, to->shift, to->access);
+      schedule->real_bytes == sizeof(double), radices, pass->points, pass->width, pass->pitch,
+      pass->lanes, pass->outer[0], pass->outer[1], pass->inverse, pass->scalings[1].count > 0,
+      (size_t)from->jump, (size_t)from->lane, from->shift, from->access, (size_t)to->jump,
+      (size_t)to->lane, to->shift, to->access);
 }
 
 static tw_kernel *find_kernel(const tw_schedule *schedule, const tw_step *step,

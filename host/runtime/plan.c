@@ -153,7 +153,7 @@ size_t tw_plan_local_bytes(const tw_plan *plan) {
 
 tw_kernel *tw_plan_kernel(tw_plan *plan, const tw_source *source, unsigned lanes, const char *name,
                           const char *defines, ...) {
-  char text[256];
+  char text[320];
   va_list arguments;
   va_start(arguments, defines);
   vsnprintf(text, sizeof text, defines, arguments);

@@ -14,7 +14,7 @@ struct tw_kernel {
 struct tw_program {
   tw_program *next;
   const tw_source *source;
-  char options[320];
+  char options[384];
   cl_program handle;
   tw_kernel *kernels;
 };
@@ -95,8 +95,9 @@ tw_status tw_kernel_get(tw_context *context, const tw_source *source, const char
                         unsigned lanes, const char *name, tw_kernel **kernel) {
   tw_program wanted = {.source = source}, *program = NULL;
   /* Only integers go into the options, so the locale cannot change them. */
-  snprintf(wanted.options, sizeof wanted.options, "-w -DLANES=%u -DTHREADS=%u -DGROUP_SHARE=%d %s",
-           lanes, context->info.threads, TW_GROUP_SHARE, defines);
+  snprintf(wanted.options, sizeof wanted.options,
+           "-cl-std=CL1.2 -w -DLANES=%u -DTHREADS=%u -DGROUP_SHARE=%d %s", lanes,
+           context->info.threads, TW_GROUP_SHARE, defines);
   pthread_mutex_lock(&context->build_lock);
   tw_status status = find_program(context, &wanted, &program);
   if (status == TW_OK && program) status = find_kernel(program, name, kernel);

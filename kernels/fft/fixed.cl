@@ -1,14 +1,15 @@
 // The GPU's kernel for a plain complex pass, compiled for its size where the job repays that. The
 // first stage reads global memory and the last one writes it, and all indices are constants.
 //
-//   RADICES, POINTS, COLUMNS  the pass's stages, their product, and its width
-//   FROM, TO                  its views' `strides`
-//   INVERSE, TWIDDLED         its direction; whether scalings[1] applies, or else the gain
+//   RADICES, POINTS      the pass's stages, and their product
+//   COLUMNS, PITCH       its `width` and `pitch`
+//   TRANSFORMS, OUTER    its `lanes` and `outer`
+//   FROM, TO             its views' `strides`
+//   INVERSE, TWIDDLED    its direction; whether scalings[1] applies, or else the gain
 #include "fft/pass.cl"
 
 #define RADIX(s) ((const uint[]){RADICES}[s])
 #define STAGES (sizeof((const uint[]){RADICES}) / sizeof(uint))
-#define PITCH ((SLOT(POINTS) + 1) | 1)
 
 typedef struct {
   ulong jump, lane;
@@ -43,12 +44,13 @@ INLINE void run_stage(uint s, uint span, local cvec *tile, global const fft_pass
   const bool reads = s == 0, writes = s + 1 == STAGES;
   const strides from = {FROM}, to = {TO};
   const bool across = reads ? from.access >= ACCESS_ACROSS : writes && to.access >= ACCESS_ACROSS;
-  SHARE (i, COLUMNS * count) {
+  UNROLLED (uint turn = 0; turn < COLUMNS * count; turn += THREADS) {
+    const uint i = turn + THREAD;
     const uint column = across ? i % COLUMNS : i / count,
                butterfly = across ? i / COLUMNS : i % count;
     const uint j = butterfly % apart,
                first = writes ? digits_reversed(butterfly) : butterfly / apart * span + j;
-    if (column >= live) continue;
+    if (i >= COLUMNS * count || (COLUMNS > 1 && column >= live)) continue;
     local cvec *own = tile + column * PITCH;
     global const real *twiddles = t.factors + pass->stages[s].twiddles;
     cvec v[8];
@@ -80,10 +82,12 @@ KERNEL fixed(SPAN(const real, source), SPAN(real, target), global const fft_pass
              global const real *lane_factors, local cvec *tile, ulong items, uint stream) {
   OPEN(source);
   OPEN(target);
-  const ulong lanes = pass->lanes ? pass->lanes : items;
-  const uint group = get_group_id(0), tiles = (lanes + COLUMNS - 1) / COLUMNS;
+  const ulong lanes = TRANSFORMS ? TRANSFORMS : items;
+  const uint outer[] = {OUTER}, group = get_group_id(0), tiles = (lanes + COLUMNS - 1) / COLUMNS;
+  const bool only_tiles = !TRANSFORMS && outer[0] * outer[1] == 1;
   position at;
-  locate(&at, pass, group % tiles, group / tiles);
+  locate(&at, outer[0], outer[1], only_tiles ? group : group % tiles,
+         only_tiles ? 0 : group / tiles);
   const ulong first_lane = (ulong)at.tile * COLUMNS;
   source += tile_start(&pass->from, at, first_lane);
   target += tile_start(&pass->to, at, first_lane);

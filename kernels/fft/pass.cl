@@ -49,8 +49,8 @@ ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, p
              (real2)(t.factors[pass->gain], t.factors[pass->gain + 1]), stream);
 }
 
-INLINE void locate(position *at, global const fft_pass *pass, uint tile, uint rest) {
-  const uint inner = pass->outer[0], outer = pass->outer[1];
+// The result is a parameter, because Oclgrind 21 cannot run a function that returns this struct.
+INLINE void locate(position *at, uint inner, uint outer, uint tile, uint rest) {
   *at = (position){tile, {rest % inner, rest / inner % outer}, rest / inner / outer};
 }
 

@@ -27,7 +27,7 @@ KERNEL passes(SPAN(const uchar, source), SPAN(uchar, target), global const fft_p
   const ulong lanes = pass->lanes ? pass->lanes : items;
   const uint group = get_group_id(0), tiles = tile_count(pass, lanes);
   position at;
-  locate(&at, pass, group % tiles, group / tiles);
+  locate(&at, pass->outer[0], pass->outer[1], group % tiles, group / tiles);
   const tables t = {indices, factors, lane_factors};
   const size_t skipped =
       LANES > 1 && pass->realigns ? -(size_t)target % sizeof(cvec) / sizeof(real2) : 0;

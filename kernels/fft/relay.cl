@@ -15,8 +15,8 @@ KERNEL relay(SPAN(const real, source), SPAN(real, target), global const fft_pass
   between += group * between_length;
   for (ulong i = all * group / groups; i < all * (group + 1) / groups; i++) {
     position at, next;
-    locate(&at, passes, 0, i);
-    locate(&next, passes, 0, i + 1);
+    locate(&at, passes->outer[0], passes->outer[1], 0, i);
+    locate(&next, passes->outer[0], passes->outer[1], 0, i + 1);
     lookahead ahead;
     plan_lookahead(&ahead, source + tile_start(&passes[0].from, next, 0),
                    target + tile_start(&passes[1].to, next, 0),

@@ -1,5 +1,5 @@
 // The arithmetic that FIELD selects. Each field has the same functions, on an `element` of PARTS
-// vectors of words.
+// vectors of words. OPEN_FIELD is a macro, because Oclgrind 21 cannot run it as a function.
 #pragma once
 
 #include "poly/layout.h"

@@ -12,7 +12,6 @@ typedef struct {
   ulong prime, inverse;
 } field;
 
-// A macro, because Oclgrind 21 cannot run a function that returns this struct.
 #define OPEN_FIELD(f) ((field){(f)->prime, (f)->inverse})
 
 // [0, 2 limit) to [0, limit), for a limit below 2^63. On AVX2 this is a subtraction and a blend.

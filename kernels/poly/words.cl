@@ -43,6 +43,7 @@ INLINE wvec high_product(wvec a, wvec b) {
 #endif
 }
 
+// The carry is found bit by bit, because Oclgrind 21 cannot run what a comparison compiles to.
 INLINE wide add_product(wide sum, wvec a, wvec b) {
   const wvec term = a * b, low = sum.low + term;
   const wvec carry = ((sum.low & term) | ((sum.low | term) & ~low)) >> 63;

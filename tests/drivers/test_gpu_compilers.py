@@ -11,11 +11,12 @@ PROGRAMS = sorted(
     for path in KERNELS.rglob("*.cl")
     if "#pragma once" not in path.read_text()
 )
-PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], ["-DFIELD=0", "-DFIELD=1", "-DFIELD=2"]
+ONLY_ON_A_CPU = "fft/folded.cl", "fft/relay.cl", "image/windows.cl"
+PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], [f"-DFIELD={field}" for field in range(4)]
 VARIANTS = {
     "fft/fixed.cl": [
         f"{precision} -DRADICES=3,5,8 -DPOINTS=120 -DCOLUMNS=8 -DINVERSE=1 -DTWIDDLED=1 "
-        "-DFROM=2,240,1,1 -DTO=16,2,1,3"
+        "-DPITCH=129 -DTRANSFORMS=0 -DOUTER=1,1 -DFROM=2,240,1,1 -DTO=16,2,1,3"
         for precision in PRECISIONS
     ],
     "fft/modulate.cl": PRECISIONS,
@@ -28,6 +29,7 @@ VARIANTS = {
         *(f"{field} -DSHIFTED=0" for field in FIELDS),
         "-DFIELD=0 -DSHIFTED=1",
         "-DFIELD=1 -DSHIFTED=1",
+        "-DFIELD=3 -DSHIFTED=1",
     ],
 }
 SHAPE = "-DLANES=1 -DTHREADS=64 -DGROUP_SHARE=4096"
@@ -45,11 +47,8 @@ def kernels_of(name):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize(
-    "program", [name for name in PROGRAMS if name not in ("fft/folded.cl", "fft/relay.cl")]
-)
+@pytest.mark.parametrize("program", [name for name in PROGRAMS if name not in ONLY_ON_A_CPU])
 def test_compiles(run, program, target):
-    """Two kernels are left out, which only the CPU shape uses."""
     options, entry = TARGETS[target]
     for variant in VARIANTS.get(program, [""]):
         assembly = run(
