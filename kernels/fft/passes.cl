@@ -29,14 +29,14 @@ KERNEL passes(SPAN(const uchar, source), SPAN(uchar, target), global const fft_p
   position at;
   locate(&at, pass->outer[0], pass->outer[1], group % tiles, group / tiles);
   const tables t = {indices, factors, lane_factors};
-  const size_t skipped =
-      LANES > 1 && pass->realigns ? -(size_t)target % sizeof(cvec) / sizeof(real2) : 0;
-  global const uchar *from = source + skipped * sizeof(real2);
-  global uchar *to = target + skipped * sizeof(real2);
-  lookahead ahead;
-  look_to_next_tile(&ahead, pass, at, (global const real *)from, (global const real *)to, stream);
-  run_tile(tile, pass, t, at, lanes - skipped, from, to, stream, &ahead);
-#if LANES > 1
-  if (skipped && !at.tile) run_tile(tile, pass, t, at, skipped, source, target, stream, &ahead);
-#endif
+  size_t skipped = LANES > 1 && pass->realigns ? -(size_t)target % sizeof(cvec) / sizeof(real2) : 0;
+  // The first group comes round again for the columns that were skipped.
+  ROLLED (ulong count = lanes - skipped;; count = skipped, skipped = 0) {
+    global const real *from = (global const real *)source + 2 * skipped;
+    global real *to = (global real *)target + 2 * skipped;
+    lookahead ahead;
+    look_to_next_tile(&ahead, pass, at, from, to, stream);
+    run_tile(tile, pass, t, at, count, from, to, stream, &ahead);
+    if (!skipped || at.tile) break;
+  }
 }

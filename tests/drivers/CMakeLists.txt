@@ -36,5 +36,6 @@ add_library(access_meter MODULE access_meter.cpp)
 target_link_libraries(access_meter PRIVATE ${OCLGRIND_LIBRARY})
 target_compile_options(access_meter PRIVATE -fno-rtti) # as Oclgrind is built
 
-# The longest test starts first, so that it does not run on alone at the end.
-set_tests_properties(rusticl.cpu_shape PROPERTIES COST 100)
+# The longest tests start first, so that none runs on alone at the end.
+set_tests_properties(rusticl.cpu_shape oclgrind.gpu_shape oclgrind.cpu_shape transforms.gpu_shape
+                     PROPERTIES COST 100)
