@@ -68,7 +68,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
   tile[whole] = multiply(READ(last), READ(chirp + 2 * LANES * whole));
   for (uint j = whole + 1; j < m; j++) tile[j] = (cvec){0, 0};
 
-  transform(tile, pass, factors, 0, ahead);
+  transform(tile, pass, factors, 0, 0, ahead);
   for (uint first = 0; first < m; first += LANES) {
     cvec v[LANES];
     finish_bins(tile, slots + first, twiddles + 2 * first, v);
@@ -77,7 +77,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
       v[k] = conjugate(multiply(v[k], READ(spectrum + 2 * (k * m + first))));
     restart_bins(tile, slots + first, twiddles + 2 * first, v);
   }
-  transform(tile, pass, factors, 1, ahead);
+  transform(tile, pass, factors, 1, 0, ahead);
 
   const real gain = factors[pass->gain];
   for (uint j = 0; j <= whole; j++) {
@@ -92,16 +92,38 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
 
 #else
 
+// A first stage of radix 4 is run on the way in. Returns how many stages that has done.
+INLINE uint read_row(local cvec *tile, global const fft_pass *pass, global const real *factors,
+                     global const real *row, lookahead *ahead) {
+  const size_t m = pass->points, radix = 4, apart = m / radix;
+  if (pass->stages[0].radix != radix) {
+    for (size_t j = 0; j < m; j++) {
+      tile[j] = READ(row + 2 * LANES * j);
+      look_ahead(ahead);
+    }
+    return 0;
+  }
+  global const real *twiddles = factors + pass->stages[0].twiddles;
+  for (size_t j = 0; j < apart; j++) {
+    cvec v[4];
+    UNROLLED (uint k = 0; k < 4; k++) v[k] = READ(row + 2 * LANES * (j + k * apart));
+    dft4(v);
+    TURN(UNROLLED);
+    UNROLLED (uint k = 0; k < 4; k++) tile[j + k * apart] = v[k];
+    // The looks of the loads, and those of the stage.
+    UNROLLED (uint k = 0; k < 4 + 2; k++) look_ahead(ahead);
+  }
+  ahead->left -= m / 2;
+  return 1;
+}
+
 // The gain is part of the twiddles. So is the direction, but for the order of the last DFT's bins.
 INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global const uint *slots,
                           global const real *factors, global const vec *twiddles,
                           global const real *row, global real *result, lookahead *ahead) {
   const uint m = pass->points;
-  for (uint j = 0; j < m; j++) {
-    tile[j] = READ(row + 2 * LANES * j);
-    look_ahead(ahead);
-  }
-  transform(tile, pass, factors, 0, ahead);
+  const uint done = read_row(tile, pass, factors, row, ahead);
+  transform(tile, pass, factors, 0, done, ahead);
   const long step = pass->inverse ? -2L * m : 2L * m;
   for (uint next = 0; next < m; next += LANES) {
     const uint first = min(next, m - LANES);

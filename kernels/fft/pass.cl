@@ -40,7 +40,7 @@ ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, p
                      at.tile, at.outer[0]);
     SYNC();
     if (round == pass->rounds) break;
-    transform(tile, pass, t.factors, round, ahead);
+    transform(tile, pass, t.factors, round, 0, ahead);
   }
   if (pass->untangle.pairs) untangle(tile, pass, pass->untangle, true, t.indices, t.factors);
   SYNC();

@@ -120,8 +120,9 @@ INLINE void run_stages(local cvec *tile, global const fft_pass *pass, global con
   }
 }
 
+// The caller has run the first `done` stages of round 0.
 INLINE void transform(local cvec *tile, global const fft_pass *pass, global const real *factors,
-                      uint round, lookahead *ahead) {
+                      uint round, uint done, lookahead *ahead) {
   const uint points = pass->points, stages = pass->stage_count;
 #if LANES > 1
   const uint wide = pass->wide_stages, part = wide < stages ? pass->stages[wide].span : points;
@@ -129,10 +130,10 @@ INLINE void transform(local cvec *tile, global const fft_pass *pass, global cons
   const int whole_at = round ? points : -part;
   ROLLED (int first = round ? 0 : whole_at; first < (int)(points + round); first += part) {
     const bool whole = first == whole_at;
-    run_stages(tile, pass, factors, whole ? 0 : wide, whole ? wide : stages, whole ? 0 : first,
-               whole ? points : part, round, ahead);
+    run_stages(tile, pass, factors, whole ? done : max(wide, done), whole ? wide : stages,
+               whole ? 0 : first, whole ? points : part, round, ahead);
   }
 #else
-  run_stages(tile, pass, factors, 0, stages, 0, points, round, ahead);
+  run_stages(tile, pass, factors, done, stages, 0, points, round, ahead);
 #endif
 }
