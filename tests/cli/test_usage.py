@@ -90,3 +90,14 @@ def test_selftest_catches_a_wrong_kernel(command, wrong_kernel):
     assert all(trial["ok"] for trial in command.reports("selftest"))
     trials = command.reports("selftest", env=wrong_kernel, status=1)
     assert 0 < sum(not trial["ok"] for trial in trials) < len(trials) / 2
+
+
+def test_check_judges_a_blurred_colour_by_how_much_it_shows(command, wrong_kernel, random):
+    pixels = random.integers(0, 256, (200, 300, 4), np.uint8)
+    pixels[..., 3] = np.where(np.arange(300) < 100, 255, 0)
+    Image.fromarray(pixels).save("layer.png")
+    words = "gaussian", "layer.png", "--sigma", "20", "--check", "-o"
+    assert command.reports(*words, "b.png")[0]["check_error"] < 1e-5
+    wrong_kernel["WRONG_KERNEL_FROM"] = "+ c] / alpha"
+    wrong_kernel["WRONG_KERNEL_TO"] = "+ c] * alpha"
+    command.refuses(*words, "c.png", env=wrong_kernel, naming=["reference"])
