@@ -49,10 +49,11 @@ bool require_finite(const page *p, const uint8_t *mask) {
 /* Where a blur has changed the opacity, a colour is a quotient by it, and only as exact as it
  * shows. */
 static double visibility(const page *wanted, const page *input, size_t i) {
-  const size_t alpha = i - i % wanted->channels + wanted->channels - 1;
-  if (!wanted->has_alpha || i == alpha) return 1;
-  const double opacity = page_get(wanted, alpha);
-  return opacity == page_get(input, alpha) ? 1 : fmin(fmax(opacity, 0), 1);
+  const size_t pixel = i / wanted->channels;
+  if (i % wanted->channels == wanted->channels - 1) return 1;
+  /* The reference gives floats, so an opacity that it kept is equal only as one. */
+  const float opacity = (float)page_opacity(wanted, pixel);
+  return opacity == (float)page_opacity(input, pixel) ? 1 : fmin(fmax(opacity, 0), 1);
 }
 
 /* Relative L2, not counting what rounding and clipping to integers explain. A result near zero is
@@ -64,7 +65,7 @@ static double page_difference(const page *got, const page *wanted, const page *i
   for (size_t i = 0; i < page_samples(got); i++) {
     const double right = integers ? fmin(fmax(page_get(wanted, i), 0), 1) : page_get(wanted, i);
     const double off = fabs(page_get(got, i) - right) - rounding, given = page_get(input, i);
-    const double shown = visibility(wanted, input, i);
+    const double shown = wanted->has_alpha ? visibility(wanted, input, i) : 1;
     error += off <= 0 ? 0 : off * off * shown * shown;
     norm += right * right * shown * shown;
     input_norm += isfinite(given) ? given * given : 0;
