@@ -1,7 +1,7 @@
 #include "fft/axis.h"
 
 /* Below this, a pass is quick even with most of its lanes idle. */
-enum { SHORT_LENGTH = 256, FEWEST_TILES_TO_REALIGN = 64 };
+enum { SHORT_LENGTH = 256 };
 
 size_t tw_one_pass_points(const tw_schedule *schedule, const tw_axis *axis) {
   const size_t m = tw_axis_inner_length(axis), capacity = tw_tile_capacity(schedule);
@@ -99,6 +99,7 @@ static fft_pass begin_pass(tw_schedule *schedule, const tw_axis *axis) {
 /* Arrays from malloc or NumPy begin within a cache line, so each tile of columns would touch two in
  * every row. Two part-filled tiles cost less, if there are many others. */
 static bool repays_realigning(const tw_schedule *schedule, const fft_pass *pass) {
+  enum { FEWEST_TILES_TO_REALIGN = 64 };
   const size_t lanes = schedule->lanes;
   return pass->from.access == ACCESS_ACROSS_PAIRS && pass->to.access == ACCESS_ACROSS_PAIRS &&
          pass->lanes >= FEWEST_TILES_TO_REALIGN * lanes && pass->to.jump % (2 * lanes) == 0 &&

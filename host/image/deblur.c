@@ -61,8 +61,7 @@ static double estimate_noise(tw_plan *plan, const deblur_state *s) {
   float *powers = tw_fetch_floats(plan, s->pair, bins);
   if (!powers || !s->quiet_count) return 0;
   for (size_t i = 0; i < s->quiet_count; i++) powers[i] = powers[s->quiet_bins[i]];
-  const double variance =
-      tw_select(powers, s->quiet_count, s->quiet_count / 2) / s->hann.squares / log(2);
+  const double variance = tw_median(powers, s->quiet_count) / s->hann.squares / log(2);
   tw_plan_release(plan, powers);
   return fmax(sqrt(variance), rounding_to_8_bits);
 }

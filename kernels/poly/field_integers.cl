@@ -1,8 +1,8 @@
 // Residues modulo an odd p in 64-bit words, with Harvey's lazy butterflies.
 //
 // The proof. Let L = SPREAD × p, which is below 2^63. The file that multiplies shows that `times`
-// and `product` take [0, 2L) and return [0, L). So split takes and returns [0, 2L), and merge [0,
-// L).
+// and `product` take [0, 2L) and return [0, L). So split takes and returns [0, 2L), and merge
+// takes and returns [0, L).
 #pragma once
 
 typedef wvec element;

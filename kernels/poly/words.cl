@@ -11,7 +11,6 @@ typedef struct {
   wvec high, low;
 } wide;
 
-INLINE wvec smaller(wvec a, wvec b) { return a < b ? a : b; }
 INLINE wvec larger(wvec a, wvec b) { return a > b ? a : b; }
 INLINE wvec sign_mask(wvec a) { return REINTERPRET(ulong, REINTERPRET(long, a) >> 63); }
 INLINE wvec magnitude(wvec a) { return abs(REINTERPRET(long, a)); }
