@@ -45,9 +45,9 @@ static inline bool tw_on_host(const tw_plan *plan) {
   return tw_plan_ok(plan) && tw_is_reference(plan->context);
 }
 
-/* A kernel of kernels/image/all.cl. */
+/* A kernel of kernels/pictures.cl. */
 static inline tw_kernel *tw_image_kernel(tw_plan *plan, const char *name) {
-  return tw_plan_kernel(plan, &tw_source_image_all, plan->device->lanes, name, " ");
+  return tw_plan_kernel(plan, &tw_source_pictures, plan->device->lanes, name, " ");
 }
 
 /* opacity.c: these plan an operation that knows nothing of alpha for a frame that has it.

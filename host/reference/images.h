@@ -2,9 +2,9 @@
  * operation, planes are stored as floats. host/image/planes.h describes the steps. */
 #pragma once
 
-#include "image/deblur.h"
 #include "image/picture.h"
 #include "reference/reference.h"
+#include "restore/deblur/deblur.h"
 
 /* planes.c. Samples are read and written with white at 1. */
 double tw_get_sample(const void *image, uint32_t type, size_t i);

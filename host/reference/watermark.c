@@ -1,4 +1,4 @@
-#include "image/watermark.h"
+#include "watermark/watermark.h"
 
 #include <math.h>
 #include <stdlib.h>

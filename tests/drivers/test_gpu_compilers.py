@@ -11,7 +11,7 @@ PROGRAMS = sorted(
     for path in KERNELS.rglob("*.cl")
     if "#pragma once" not in path.read_text()
 )
-ONLY_ON_A_CPU = "fft/folded.cl", "fft/relay.cl", "image/windows.cl"
+ONLY_ON_A_CPU = "fft/folded.cl", "fft/relay.cl", "filter/windows.cl"
 PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], [f"-DFIELD={field}" for field in range(4)]
 VARIANTS = {
     "fft/fixed.cl": [
@@ -22,7 +22,7 @@ VARIANTS = {
     "fft/modulate.cl": PRECISIONS,
     "fft/passes.cl": [f"{precision} -DLARGE_RADICES=1" for precision in PRECISIONS],
     "fft/pointwise.cl": PRECISIONS,
-    "image/inpaint.cl": ["-DSIDE=8", "-DSIDE=16", "-DSIDE=32"],
+    "restore/inpaint/inpaint.cl": ["-DSIDE=8", "-DSIDE=16", "-DSIDE=32"],
     "poly/columns.cl": FIELDS,
     "poly/real.cl": PRECISIONS,
     "poly/rows.cl": [

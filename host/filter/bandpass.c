@@ -1,0 +1,79 @@
+#include <math.h>
+
+#include "filter/convolution.h"
+#include "reference/images.h"
+
+static tw_status read_band(const tw_bandpass_options *given, tw_bandpass_options *options) {
+  TW_TRY(tw_read_options(given, options, sizeof *options));
+  TW_REQUIRE(options->low >= 0 && options->high >= 0, "a band's limits cannot be negative");
+  TW_REQUIRE(options->high == 0 || options->low < options->high,
+             "the band's low limit must be below its high limit");
+  return TW_OK;
+}
+
+/* How many of a row's bins lie nearer to zero frequency than `radius`. */
+static uint32_t bins_within(picture grid, size_t y, double radius) {
+  const double down = (double)tw_min(y, grid.height - y) / grid.height;
+  if (down >= radius) return 0;
+  return (uint32_t)fmin(ceil(sqrt(radius * radius - down * down) * grid.width), grid.width);
+}
+
+static tw_status plan_bandpass(tw_plan *plan, const tw_frame *frame, const void *given) {
+  tw_bandpass_options options;
+  TW_TRY(read_band(given, &options));
+  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_bandpass, given);
+  const picture grid = frame->from, bins = tw_bins_of(grid);
+  const double slack = 1e-12; /* so that a bin exactly on a limit is kept */
+  uint32_t *limits = tw_plan_host(plan, grid.height, 2 * sizeof *limits);
+  for (size_t y = 0; y < grid.height && limits; y++) {
+    limits[2 * y] = bins_within(grid, y, options.low * (1 - slack));
+    limits[2 * y + 1] =
+        options.high > 0 ? bins_within(grid, y, options.high * (1 + slack)) : bins.width;
+  }
+  const tw_span table = tw_plan_table(plan, limits, 2 * sizeof *limits * grid.height),
+                gains = tw_new_spectrum(plan, grid);
+  if (tw_on_host(plan))
+    tw_reference_band(grid, options.low * (1 - slack), options.high * (1 + slack),
+                      tw_span_host(gains));
+  else
+    TW_LAUNCH(plan, tw_image_kernel(plan, "band_gains"), tw_row_groups(bins.width, bins.height),
+              TW_MEMORY(gains), TW_UINT(bins.width), TW_UINT(bins.height), TW_MEMORY(table));
+  tw_plan_on_own_grid(plan, frame, gains, options.offset);
+  return TW_OK;
+}
+
+tw_status tw_plan_bandpass(tw_context *context, const tw_image *image,
+                           const tw_bandpass_options *options, tw_plan **plan) {
+  return tw_plan_image(context, image, plan_bandpass, options, plan);
+}
+
+static double bessel_i0(double x) {
+  double sum = 1, term = 1;
+  for (int k = 1; term > 1e-17 * sum; k++) sum += term *= x * x / (4.0 * k * k);
+  return sum;
+}
+
+static double ideal_lowpass(double cutoff, double t) {
+  return t == 0 ? 2 * cutoff : sin(2 * M_PI * cutoff * t) / (M_PI * t);
+}
+
+/* An ideal band-pass under Kaiser's window, with his formulas for its shape and length. */
+tw_status tw_bandpass_taps(const tw_bandpass_options *given, size_t *count, float *taps) {
+  const double rejection = 100, shape = 0.1102 * (rejection - 8.7), longest = 1 << 22;
+  tw_bandpass_options options;
+  TW_TRY(read_band(given, &options));
+  TW_REQUIRE(count, "count is NULL");
+  TW_REQUIRE(options.low < 0.5, "the band's low limit must be below half the sample rate");
+  const double high = options.high > 0 ? fmin(options.high, 0.5) : 0.5;
+  const double edge = fmin(options.low > 0 ? options.low : high, high - options.low) / 5;
+  const double reach = ceil((rejection - 7.95) / (14.36 * edge) / 2);
+  TW_REQUIRE(2 * reach < longest,
+             "the band is too low or too narrow: its filter would have over 2^22 taps");
+  *count = 2 * (size_t)reach + 1;
+  for (size_t i = 0; i < *count && taps; i++) {
+    const double t = (double)i - reach,
+                 window = bessel_i0(shape * sqrt(1 - t * t / (reach * reach))) / bessel_i0(shape);
+    taps[i] = (float)(window * (ideal_lowpass(high, t) - ideal_lowpass(options.low, t)));
+  }
+  return TW_OK;
+}

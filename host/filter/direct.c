@@ -1,0 +1,89 @@
+#include "filter/convolution.h"
+
+enum { CPU_RING_BYTES = 384 * 1024, CPU_WIDEST_STRIP = 2048, GPU_BAND = 64 };
+
+typedef struct {
+  direct_filter filter;
+  tw_kernel *kernel;
+  tw_span taps;
+  size_t pitch, local_bytes, groups;
+} direct_state;
+
+static direct_state lay_out(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c,
+                            size_t strip) {
+  const size_t lanes = plan->device->lanes, unit = DIRECT_VECTORS * lanes,
+               overhang = (c->across.taps - 1) * frame->from.channels;
+  const size_t line = tw_round_up(strip + overhang, lanes) + unit;
+  direct_state s = {.filter = {.strip = (uint32_t)strip},
+                    .pitch = c->kernel ? line : strip + lanes};
+  s.local_bytes = ((c->down.taps + DIRECT_ROWS - 1) * s.pitch + line) * sizeof(float);
+  return s;
+}
+
+/* The widest strip whose ring stays in cache, or in local memory. */
+static direct_state choose_strip(const tw_plan *plan, const tw_frame *frame,
+                                 const tw_convolution *c) {
+  const bool cpu = plan->device->lanes > 1;
+  const size_t unit = (size_t)DIRECT_VECTORS * (cpu ? plan->device->lanes : 4),
+               samples = c->across.outputs * frame->from.channels;
+  const size_t room = tw_min(tw_plan_local_bytes(plan), CPU_RING_BYTES);
+  size_t widest = cpu ? CPU_WIDEST_STRIP : tw_round_up(2 * (size_t)plan->device->threads, unit);
+  while (widest > unit && lay_out(plan, frame, c, widest).local_bytes > room) widest -= unit;
+  return lay_out(plan, frame, c,
+                 tw_round_up(tw_divide_up(samples, tw_divide_up(samples, widest)), unit));
+}
+
+bool tw_direct_fits(const tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution) {
+  return choose_strip(plan, frame, convolution).local_bytes <= tw_plan_local_bytes(plan);
+}
+
+static tw_span flip_taps(tw_plan *plan, const tw_convolution *c, const direct_filter *f) {
+  const size_t column = f->rows + 2 * (DIRECT_ROWS - 1), count = f->across + f->columns * column;
+  float *taps = tw_plan_host(plan, count, sizeof *taps);
+  if (!taps) return (tw_span){0};
+  for (size_t j = 0; j < f->across; j++) taps[j] = c->across.factors[f->across - 1 - j];
+  for (size_t j = 0; j < f->columns; j++)
+    for (size_t i = 0; i < f->rows; i++)
+      taps[f->across + j * column + DIRECT_ROWS - 1 + i] =
+          (float)c->gain * (c->kernel ? c->kernel[(f->rows - i) * f->columns - 1 - j]
+                                      : c->down.factors[f->rows - 1 - i]);
+  const tw_span span = tw_plan_table(plan, taps, count * sizeof *taps);
+  tw_plan_release(plan, taps);
+  return span;
+}
+
+static void run(tw_plan *plan, const tw_job *job) {
+  const direct_state *s = plan->state;
+  TW_LAUNCH(plan, s->kernel, s->groups, TW_SPAN(job->first), TW_SPAN(job->output),
+            TW_VALUE(s->filter), TW_MEMORY(s->taps), TW_LOCAL(s->local_bytes), TW_UINT(s->pitch));
+}
+
+void tw_plan_direct(tw_plan *plan, const tw_frame *frame, const tw_convolution *c) {
+  direct_state s = choose_strip(plan, frame, c);
+  const picture to = tw_convolved(frame, c);
+  const size_t strips = tw_divide_up((size_t)to.width * to.channels, s.filter.strip),
+               cores = plan->device->compute_units;
+  /* Each band filters its neighbours' rows again, so a CPU takes just enough for its cores. */
+  const size_t bands = plan->device->lanes > 1
+                           ? cores * tw_divide_up(4, strips)
+                           : tw_divide_up(to.height, tw_max(GPU_BAND, 2 * c->down.taps));
+  s.filter =
+      (direct_filter){.from = frame->from,
+                      .to = to,
+                      .origin_x = (int)c->across.origin,
+                      .origin_y = (int)c->down.origin,
+                      .border = c->border,
+                      .across = c->kernel ? 0 : (uint32_t)c->across.taps,
+                      .rows = (uint32_t)c->down.taps,
+                      .columns = c->kernel ? (uint32_t)c->across.taps : 1,
+                      .strip = s.filter.strip,
+                      .band = (uint32_t)tw_round_up(tw_divide_up(to.height, bands), DIRECT_ROWS),
+                      .gain = (float)(tw_white(to.type) / tw_white(frame->from.type)),
+                      .identity = (float)c->identity,
+                      .bias = (float)(c->offset * tw_white(to.type))};
+  s.groups = strips * tw_divide_up(to.height, s.filter.band);
+  s.taps = flip_taps(plan, c, &s.filter);
+  s.kernel = tw_image_kernel(plan, "direct");
+  tw_plan_describe(plan, c->kernel ? "direct" : "direct, separable");
+  tw_plan_keep(plan, run, &s, sizeof s);
+}

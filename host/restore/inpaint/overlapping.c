@@ -1,0 +1,187 @@
+/* Momentum descent on a log penalty of overlapping block spectra, whose threshold falls as it goes.
+ * kernels/restore/inpaint/inpaint.cl finds the gradient; this file lists the work that the mask
+ * calls for. */
+#include <math.h>
+#include <string.h>
+
+#include "reference/images.h"
+#include "restore/inpaint/inpaint.h"
+#include "sources.h"
+
+enum { MOST_SCALES = 3, CPU_TILE_BYTES = 400 * 1024, WIDEST_RUN = 144, STRETCH_PIECE = 256 };
+
+static const double step = 2.4, last_threshold = 0.008;
+
+typedef struct {
+  size_t side;
+  double weight;
+
+  unsigned lanes;
+  size_t columns, runs[2], tile_bytes; /* runs in the even strips, and in the odd */
+  tw_kernel *kernel;
+  tw_span corners, window;
+} scale;
+
+static size_t tile_bytes(const scale *s, size_t channels, size_t columns) {
+  return channels * (2 * (s->side / 2 + 1) * (columns + 1) + 2 * columns / s->side) * s->lanes *
+         sizeof(float);
+}
+
+/* The longest run that fits, evened out over the width. It writes whole vectors and half blocks. */
+static void choose_run(tw_plan *plan, picture size, scale *s) {
+  const size_t half = s->side / 2, unit = tw_max(s->lanes, half),
+               room = tw_min(tw_plan_local_bytes(plan), CPU_TILE_BYTES);
+  size_t owned = unit;
+  while (s->side + owned + unit <= WIDEST_RUN &&
+         tile_bytes(s, size.channels, s->side + owned + unit) <= room)
+    owned += unit;
+  s->columns =
+      s->side +
+      tw_round_up(tw_divide_up(size.width + half, tw_divide_up(size.width + half, owned)), unit);
+  s->tile_bytes = tile_bytes(s, size.channels, s->columns);
+  if (s->tile_bytes > tw_plan_local_bytes(plan))
+    tw_plan_note(plan, tw_fail(TW_ERROR_UNSUPPORTED,
+                               "the device has too little local memory for this method"));
+}
+
+static bool any_unknown(const tw_canvas *canvas, ptrdiff_t left, ptrdiff_t right, ptrdiff_t top,
+                        ptrdiff_t bottom) {
+  const ptrdiff_t width = canvas->size.width, first = left < 0 ? 0 : left,
+                  end = right < width ? right : width;
+  for (ptrdiff_t y = top < 0 ? 0 : top;
+       y < bottom && y < (ptrdiff_t)canvas->size.height && first < end; y++)
+    if (memchr(canvas->host_unknown + y * width + first, 1, (size_t)(end - first))) return true;
+  return false;
+}
+
+/* The runs that write an unknown pixel at some shift of the grid. */
+static void list_runs(tw_plan *plan, const tw_canvas *canvas, scale *s) {
+  const ptrdiff_t half = (ptrdiff_t)s->side / 2, owned = (ptrdiff_t)s->columns - 2 * half;
+  const ptrdiff_t right = canvas->size.width + half, bottom = canvas->size.height + half;
+  int32_t *corners = tw_plan_host(plan, (size_t)((right / owned + 1) * (bottom / half + 2)),
+                                  2 * sizeof *corners),
+          *next = corners;
+  for (ptrdiff_t odd = 0; odd < 2 && corners; odd++)
+    for (ptrdiff_t y = (odd - 1) * half; y < bottom; y += 2 * half)
+      for (ptrdiff_t x = 0; x < right; x += owned) {
+        if (!any_unknown(canvas, x - half + 1, x + owned, y - half + 1, y + 2 * half)) continue;
+        *next++ = (int32_t)(x - half);
+        *next++ = (int32_t)y;
+        s->runs[odd]++;
+      }
+  s->corners = tw_plan_table(plan, corners, (s->runs[0] + s->runs[1]) * 2 * sizeof *corners);
+}
+
+static tw_span make_window(tw_plan *plan, size_t side) {
+  float table[2 * 32 + 2];
+  double sum = 0;
+  for (size_t i = 0; i < side; i++)
+    sum += table[i] = (float)sin(M_PI * ((double)i + 0.5) / (double)side);
+  for (size_t k = 0; k <= side / 2; k++) {
+    double re = 0, im = 0;
+    for (size_t i = 0; i < side; i++) {
+      re += table[i] * cos(2 * M_PI * (double)(i * k) / (double)side);
+      im -= table[i] * sin(2 * M_PI * (double)(i * k) / (double)side);
+    }
+    table[side + 2 * k] = (float)(re / (sum * sum));
+    table[side + 2 * k + 1] = (float)(im / (sum * sum));
+  }
+  return tw_plan_table(plan, table, (2 * side + 2) * sizeof *table);
+}
+
+/* Stretches of pixels, as (first, count), that between them hold every unknown one. */
+static size_t list_stretches(tw_plan *plan, const tw_canvas *canvas, tw_span *table) {
+  const size_t area = tw_area(canvas->size);
+  uint64_t(*stretches)[2] =
+      tw_plan_host(plan, tw_divide_up(area, STRETCH_PIECE), sizeof *stretches);
+  size_t count = 0;
+  for (size_t first = 0; first < area && stretches; first += STRETCH_PIECE) {
+    const size_t length = tw_min(STRETCH_PIECE, area - first);
+    if (!memchr(canvas->host_unknown + first, 1, length)) continue;
+    const bool follows = count && stretches[count - 1][0] + stretches[count - 1][1] == first &&
+                         stretches[count - 1][1] < 2 * (size_t)TW_GROUP_SHARE;
+    if (!follows) stretches[count++][0] = first;
+    stretches[count - 1][1] += length;
+  }
+  *table = tw_plan_table(plan, stretches, count * sizeof *stretches);
+  return count;
+}
+
+/* Whether the unknown pixels lie together in a mostly known image, and are not scattered. */
+static bool has_holes(const tw_canvas *canvas) {
+  const uint8_t *unknown = canvas->host_unknown;
+  size_t count = 0, stretches = 0;
+  for (size_t i = 1; i < tw_area(canvas->size); i++) {
+    count += unknown[i];
+    stretches += unknown[i] > unknown[i - 1];
+  }
+  return 3 * count < tw_area(canvas->size) && count > 4 * stretches;
+}
+
+/* Each iteration moves the grid by irrational shares of a half block, so that no seams build up. */
+static size_t grid_shift(size_t iteration, double rate, size_t side) {
+  const size_t half = side / 2;
+  return (half - (size_t)(fmod((double)iteration * rate, 1) * (double)half)) % half;
+}
+
+static void add_gradient(tw_plan *plan, const tw_canvas *canvas, const scale *s, size_t iteration,
+                         double threshold, tw_span velocity) {
+  const size_t shift_x = grid_shift(iteration, 0.5698403, s->side),
+               shift_y = grid_shift(iteration, 0.7548777, s->side);
+  if (tw_on_host(plan)) {
+    tw_plan_note(plan,
+                 tw_reference_block_gradient(tw_span_host(canvas->planes), canvas->host_unknown,
+                                             canvas->size, s->side, shift_x, shift_y, threshold,
+                                             -step * s->weight, tw_span_host(velocity)));
+    return;
+  }
+  for (int odd = 0; odd < 2; odd++)
+    TW_LAUNCH(plan, s->kernel, tw_divide_up(s->runs[odd], s->lanes), TW_MEMORY(canvas->planes),
+              TW_MEMORY(velocity), TW_VALUE(canvas->size), TW_MEMORY(s->corners),
+              TW_UINT(odd ? s->runs[0] : 0), TW_UINT(s->runs[odd]), TW_UINT(s->columns),
+              TW_INT(shift_x), TW_INT(shift_y), TW_MEMORY(s->window), TW_SINGLE(threshold),
+              TW_SINGLE(-step * s->weight), TW_LOCAL(s->tile_bytes));
+}
+
+static tw_kernel *scale_kernel(tw_plan *plan, const scale *s, const char *name) {
+  return tw_plan_kernel(plan, &tw_source_restore_inpaint_inpaint, s->lanes, name, "-DSIDE=%zu",
+                        s->side);
+}
+
+void tw_descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
+                            const tw_inpaint_options *options) {
+  const bool best = options->method == TW_INPAINT_BEST;
+  scale scales[MOST_SCALES] = {{.side = 16, .weight = best ? 0.3 : 1},
+                               {.side = 32, .weight = 0.5},
+                               {.side = 8, .weight = 0.2}};
+  const size_t scale_count = best ? MOST_SCALES : 1, iterations = options->iterations;
+  for (scale *s = scales; s < scales + scale_count; s++) {
+    s->lanes = (unsigned)tw_min(plan->device->lanes, s->side);
+    if (tile_bytes(s, canvas->size.channels, 2 * s->side) > tw_plan_local_bytes(plan)) s->lanes = 1;
+    s->kernel = scale_kernel(plan, s, "gradient");
+    if (!s->kernel) continue;
+    choose_run(plan, canvas->size, s);
+    list_runs(plan, canvas, s);
+    s->window = make_window(plan, s->side);
+  }
+  /* What is known has further to travel into a hole, so there the descent is bolder. */
+  const bool holes = has_holes(canvas);
+  const double momentum = holes ? 0.73 : 0.62, first_threshold = holes ? 0.2 : 0.15;
+  tw_span stretches;
+  const size_t stretch_count = list_stretches(plan, canvas, &stretches);
+  const tw_span velocity = tw_plan_scratch(plan, tw_picture_extent(canvas->size).bytes);
+  for (size_t i = 0;; i++) {
+    if (tw_on_host(plan))
+      tw_reference_advance(tw_span_host(canvas->planes), tw_span_host(velocity),
+                           canvas->host_unknown, canvas->size, momentum, i == 0);
+    else
+      TW_LAUNCH(plan, scale_kernel(plan, scales, "advance"), stretch_count,
+                TW_MEMORY(canvas->planes), TW_MEMORY(velocity), TW_MEMORY(canvas->unknown),
+                TW_VALUE(canvas->size), TW_MEMORY(stretches), TW_SINGLE(momentum), TW_UINT(i == 0));
+    if (i == iterations || !tw_plan_report(plan, (double)i / (double)iterations)) break;
+    const double threshold = first_threshold * pow(last_threshold / first_threshold,
+                                                   (double)i / (double)tw_max(iterations - 1, 1));
+    for (size_t s = 0; s < scale_count; s++)
+      add_gradient(plan, canvas, &scales[s], i, threshold, velocity);
+  }
+}
