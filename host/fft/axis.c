@@ -1,21 +1,6 @@
 #include "fft/axis.h"
 
-void tw_axis_schedule(tw_schedule *schedule, const tw_axis *axis) {
-  if (!tw_plan_ok(schedule->plan)) return;
-  const bool is_complex = axis->kind == TW_AXIS_COMPLEX, smooth = tw_is_smooth(schedule, axis->n);
-  const bool blocked = axis->from.arrangement != TW_STRIDED || axis->to.arrangement != TW_STRIDED;
-  if (!blocked && tw_folded_length(schedule, axis))
-    tw_schedule_folded(schedule, axis);
-  else if (blocked || (tw_one_pass_points(schedule, axis) &&
-                       !(is_complex && smooth && tw_split_is_faster(schedule, axis))))
-    tw_schedule_one_pass(schedule, axis);
-  else if (!is_complex)
-    tw_schedule_long_real(schedule, axis);
-  else if (smooth)
-    tw_schedule_split(schedule, axis);
-  else
-    tw_schedule_long_chirp(schedule, axis);
-}
+#include <string.h>
 
 tw_layout tw_axis_scratch(tw_schedule *schedule, size_t n, size_t others) {
   const size_t row = tw_round_up(2 * n, schedule->lanes), item = tw_product(row, others);
@@ -45,4 +30,16 @@ void tw_axis_add_weights(tw_table *table, const tw_axis *axis, bool after, size_
   }
   tw_roots_release(table->plan, &chirp);
   tw_roots_release(table->plan, &turns);
+}
+
+tw_span tw_padded_chirp(tw_schedule *schedule, size_t n, size_t padded, bool inverse) {
+  const size_t bytes = 2 * schedule->real_bytes;
+  tw_table table = tw_schedule_reals(schedule);
+  tw_table_reserve(&table, 2 * padded);
+  tw_axis_add_weights(&table, &(tw_axis){.n = n, .inverse = !inverse}, false, n, 1.0L / padded, n);
+  if (!tw_plan_ok(schedule->plan)) return (tw_span){0};
+  for (size_t k = 1; k < n; k++)
+    memcpy(table.content + (padded - k) * bytes, table.content + k * bytes, bytes);
+  table.count = 2 * padded;
+  return tw_table_upload(&table);
 }

@@ -1,4 +1,4 @@
-/* Transforms along one axis, and the algorithms that can carry one out. */
+/* A transform along one axis, as every algorithm sees it. */
 #pragma once
 
 #include "fft/tile.h"
@@ -30,9 +30,6 @@ typedef struct {
   tw_layout from, to;
 } tw_axis;
 
-/* Adds the steps of whichever algorithm suits. */
-void tw_axis_schedule(tw_schedule *schedule, const tw_axis *axis);
-
 /* Packed complex scratch for `others` sequences of n points. */
 tw_layout tw_axis_scratch(tw_schedule *schedule, size_t n, size_t others);
 
@@ -57,24 +54,5 @@ bool tw_axis_has_weights(const tw_axis *axis, bool after);
 void tw_axis_add_weights(tw_table *table, const tw_axis *axis, bool after, size_t count,
                          long double gain, size_t chirp_length);
 
-/* one_pass.c: any kind whose inner DFT fits a tile, by itself or padded for Bluestein's method.
- * It alone can use blocks. The first function gives the tile's points, or 0. */
-size_t tw_one_pass_points(const tw_schedule *schedule, const tw_axis *axis);
-void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis);
-
-/* folded.c: on a CPU, contiguous complex rows whose length, or padded length, is a multiple of the
- * lanes. The first function gives that length, or 0. */
-size_t tw_folded_length(const tw_schedule *schedule, const tw_axis *axis);
-void tw_schedule_folded(tw_schedule *schedule, const tw_axis *axis);
-
-/* split.c: complex transforms of a smooth length, as a product of shorter ones. */
-bool tw_split_is_faster(const tw_schedule *schedule, const tw_axis *axis);
-void tw_schedule_split(tw_schedule *schedule, const tw_axis *axis);
-
-/* long.c: all else, as element-wise steps around transforms that the above can do. */
-void tw_schedule_long_real(tw_schedule *schedule, const tw_axis *axis);
-void tw_schedule_long_chirp(tw_schedule *schedule, const tw_axis *axis);
-
-/* Adds to the factors the spectrum of the chirp that Bluestein's method convolves with, padded and
- * divided by `padded`. */
-void tw_add_chirp_spectrum(tw_schedule *schedule, size_t n, size_t padded, bool inverse);
+/* What Bluestein's method convolves with: the chirp, wrapped to `padded` and divided by that. */
+tw_span tw_padded_chirp(tw_schedule *schedule, size_t n, size_t padded, bool inverse);

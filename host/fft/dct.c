@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "fft/axis.h"
+#include "fft/choose.h"
 #include "fft/fft.h"
 #include "reference/reference.h"
 

@@ -1,14 +1,10 @@
 /* The DFT as users ask for it: one or two axes, strides and norms. */
 #include "fft/fft.h"
 
-#include "fft/axis.h"
+#include "fft/choose.h"
 #include "reference/reference.h"
 
 enum { FEWEST_POINTS_TO_COMPILE_FOR = 1 << 20 };
-
-static void run_schedule(tw_plan *plan, const tw_job *job) {
-  tw_schedule_run(plan->state, job->first, job->output, job->count);
-}
 
 static void run_reference(tw_plan *plan, const tw_job *job) {
   tw_plan_note(plan, tw_reference_fft(plan->state, tw_span_host(job->first),
@@ -106,9 +102,7 @@ static void plan_on_device(tw_plan *plan, const tw_fft_options *options, tw_grid
     schedule_two_axes(schedule, rows, is_real ? grid.columns / 2 + 1 : grid.columns);
   else
     tw_axis_schedule(schedule, &rows);
-  tw_schedule_finish(schedule);
-  plan->state = schedule;
-  plan->run = run_schedule;
+  tw_schedule_become_plan(schedule);
 }
 
 tw_status tw_fft_planner(tw_plan *plan, const void *given) {

@@ -1,5 +1,5 @@
 /* Contiguous complex rows on a CPU; kernels/fft/folded.cl has the method. */
-#include "fft/axis.h"
+#include "fft/algorithms.h"
 
 /* Beyond this a tile and its twiddles leave the L2 cache. */
 enum { LARGEST_TILE_BYTES = 288 * 1024 };
@@ -26,17 +26,15 @@ static tw_span make_twiddles(tw_schedule *schedule, size_t length, bool inverse,
   const size_t lanes = schedule->lanes;
   const tw_roots roots = tw_roots_make(schedule->plan, length, inverse);
   tw_table table = tw_schedule_reals(schedule);
-  for (size_t k = 0; k < length / lanes; k++)
-    for (size_t i = 0; i < 2 * lanes; i++) {
-      const tw_exact root =
-          tw_root(&roots, k * FOLDED_NUMBER(i % lanes, lanes, 16 / schedule->real_bytes));
-      tw_table_add_real(&table, gain * (i < lanes ? root.re : root.im));
-    }
+  size_t numbers[TW_MOST_LANES];
+  for (size_t i = 0; i < lanes; i++)
+    numbers[i] = FOLDED_NUMBER(i, lanes, 16 / schedule->real_bytes);
+  tw_table_add_lane_roots(&table, &roots, length / lanes, numbers, lanes, gain);
   tw_roots_release(schedule->plan, &roots);
   return tw_table_upload(&table);
 }
 
-void tw_schedule_folded(tw_schedule *schedule, const tw_axis *axis) {
+void tw_schedule_folded(tw_schedule *schedule, const tw_axis *axis, uint32_t chirp_spectrum) {
   const size_t length = tw_folded_length(schedule, axis), m = length / schedule->lanes;
   const bool chirp = length != axis->n;
   fft_pass pass = tw_pass_begin(schedule, m, schedule->lanes, true);
@@ -56,8 +54,7 @@ void tw_schedule_folded(tw_schedule *schedule, const tw_axis *axis) {
     tw_pass_set_gain(schedule, &pass, axis->gain, 0);
     pass.scalings[0].factors = tw_table_end(&schedule->factors);
     tw_axis_add_weights(&schedule->factors, axis, false, axis->n + schedule->lanes, 1, axis->n);
-    pass.scalings[1].factors = tw_table_end(&schedule->factors);
-    tw_add_chirp_spectrum(schedule, axis->n, length, axis->inverse);
+    pass.scalings[1].factors = chirp_spectrum;
   }
   tw_schedule_add(schedule, &(tw_step){.kind = TW_STEP_FOLDED,
                                        .source = axis->from.buffer,

@@ -1,4 +1,4 @@
-#include "fft/axis.h"
+#include "fft/algorithms.h"
 
 /* Below this, a pass is quick even with most of its lanes idle. */
 enum { SHORT_LENGTH = 256 };
@@ -106,7 +106,7 @@ static bool repays_realigning(const tw_schedule *schedule, const fft_pass *pass)
          pass->lanes % lanes == 0;
 }
 
-void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis) {
+void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis, uint32_t chirp_spectrum) {
   fft_pass pass = begin_pass(schedule, axis);
   const size_t m = tw_axis_inner_length(axis), chirp = pass.points > m ? m : 0;
   const tw_slot_order results = chirp           ? TW_SLOTS_BACKWARDS
@@ -132,7 +132,7 @@ void tw_schedule_one_pass(tw_schedule *schedule, const tw_axis *axis) {
   }
   if (chirp) {
     pass.scalings[1] = tw_pass_scaling(schedule, &pass, TW_SLOTS_BINS, pass.points);
-    tw_add_chirp_spectrum(schedule, m, pass.points, axis->inverse);
+    pass.scalings[1].factors = chirp_spectrum;
   }
   if (tw_axis_is_packed(axis) && axis->kind == TW_AXIS_TO_REAL)
     pass.tangle = tw_pass_untangling(schedule, &pass, TW_SLOTS_NATURAL, axis->n, true, NULL);

@@ -12,46 +12,6 @@ enum { RELAY_GROUPS_PER_CORE = 8 };
 /* Results smaller than this are likely to be read again from the cache. */
 static const size_t stream_from_bytes = 8 * TW_MIB;
 
-void tw_table_reserve(tw_table *table, size_t count) {
-  if (count <= table->capacity) return;
-  char *content = tw_plan_host(table->plan, count, table->element_bytes);
-  if (!content) return;
-  if (table->content) memcpy(content, table->content, table->count * table->element_bytes);
-  tw_plan_release(table->plan, table->content);
-  table->content = content;
-  table->capacity = count;
-}
-
-static void *next_entry(tw_table *table) {
-  if (table->count == table->capacity) tw_table_reserve(table, 2 * table->capacity + 1024);
-  return table->count < table->capacity ? table->content + table->count++ * table->element_bytes
-                                        : NULL;
-}
-
-void tw_table_add_index(tw_table *table, size_t index) {
-  uint32_t *entry = next_entry(table);
-  if (entry) *entry = (uint32_t)index;
-}
-
-void tw_table_add_real(tw_table *table, long double value) {
-  void *entry = next_entry(table);
-  if (entry && table->element_bytes == sizeof(double)) *(double *)entry = (double)value;
-  if (entry && table->element_bytes == sizeof(float)) *(float *)entry = (float)value;
-}
-
-void tw_table_add_complex(tw_table *table, tw_exact value) {
-  tw_table_add_real(table, value.re);
-  tw_table_add_real(table, value.im);
-}
-
-tw_span tw_table_upload(tw_table *table) {
-  const tw_span span =
-      tw_plan_table(table->plan, table->content, table->count * table->element_bytes);
-  tw_plan_release(table->plan, table->content);
-  *table = (tw_table){.plan = table->plan, .element_bytes = table->element_bytes};
-  return span;
-}
-
 tw_table tw_schedule_reals(const tw_schedule *schedule) {
   return (tw_table){.plan = schedule->plan, .element_bytes = schedule->real_bytes};
 }
@@ -217,4 +177,14 @@ void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output,
     else
       run_passes(schedule, step, source, target, items);
   }
+}
+
+static void run_schedule(tw_plan *plan, const tw_job *job) {
+  tw_schedule_run(plan->state, job->first, job->output, job->count);
+}
+
+void tw_schedule_become_plan(tw_schedule *schedule) {
+  tw_schedule_finish(schedule);
+  schedule->plan->state = schedule;
+  schedule->plan->run = run_schedule;
 }

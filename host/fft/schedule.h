@@ -4,26 +4,10 @@
 
 #include "common/sample.h"
 #include "fft/pass.h"
-#include "fft/roots.h"
+#include "fft/table.h"
 
 enum { TW_MOST_STEPS = 40, TW_MOST_BUFFERS = 24 };
 enum { TW_BUFFER_INPUT, TW_BUFFER_OUTPUT };
-
-/* An array of indices or reals that grows. After a failure it ignores what it is given. */
-typedef struct {
-  tw_plan *plan;
-  char *content;
-  size_t element_bytes, count, capacity;
-} tw_table;
-
-void tw_table_reserve(tw_table *table, size_t count);
-void tw_table_add_index(tw_table *table, size_t index);
-void tw_table_add_real(tw_table *table, long double value);
-void tw_table_add_complex(tw_table *table, tw_exact value);
-static inline uint32_t tw_table_end(const tw_table *table) { return (uint32_t)table->count; }
-
-/* Moves the table to the device. */
-tw_span tw_table_upload(tw_table *table);
 
 typedef struct {
   enum { TW_STEP_PASS, TW_STEP_RELAY, TW_STEP_FOLDED, TW_STEP_MODULATE } kind;
@@ -61,3 +45,6 @@ void tw_schedule_add(tw_schedule *schedule, const tw_step *step);
 /* Compiles, uploads and allocates, and sets the plan's slice to suit the scratch. */
 void tw_schedule_finish(tw_schedule *schedule);
 void tw_schedule_run(const tw_schedule *schedule, tw_span input, tw_span output, size_t items);
+
+/* Finishes a schedule that is all that its plan does. */
+void tw_schedule_become_plan(tw_schedule *schedule);

@@ -4,7 +4,7 @@
  * result in order. Lanes lie along r or d, so even one transform fills them. */
 #include <math.h>
 
-#include "fft/axis.h"
+#include "fft/algorithms.h"
 
 enum {
   MOST_FACTORS = 8,
@@ -104,13 +104,11 @@ static void add_lane_twiddles(tw_schedule *schedule, const tw_roots *roots, size
   /* A long transform's table is the product of two short ones, to spare the memory traffic. */
   const bool full = roots->order <= LONGEST_FULL_TWIDDLES || pass->overlap;
   tw_table table = tw_schedule_reals(schedule);
-  for (size_t tile = 0; tile < (full ? tiles : 1); tile++) {
+  size_t *columns = tw_plan_host(schedule->plan, across, sizeof *columns);
+  for (size_t tile = 0; tile < (full ? tiles : 1) && columns; tile++) {
     const size_t first = pass->overlap ? tw_min(tile * across, rest - across) : tile * across;
-    for (size_t k = 0; k < pass->points; k++)
-      for (size_t i = 0; i < 2 * across; i++) {
-        const tw_exact root = tw_root(roots, k * (first + i % across));
-        tw_table_add_real(&table, i < across ? root.re : root.im);
-      }
+    for (size_t i = 0; i < across; i++) columns[i] = first + i;
+    tw_table_add_lane_roots(&table, roots, pass->points, columns, across, 1);
   }
   step->factors = tw_table_upload(&table);
   scaling->by_lane = true;

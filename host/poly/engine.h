@@ -1,7 +1,7 @@
 /* Power-of-two transforms over one of four fields, for any number of primes at once. */
 #pragma once
 
-#include "poly/product.h"
+#include "poly/operands.h"
 
 enum { TW_MOST_COLUMN_PASSES = 6 };
 
@@ -69,8 +69,3 @@ void tw_engine_run_columns(const tw_engine *engine, const tw_engine_passes *pass
 /* Completes a row pass that has its arrays, steps and sums. */
 tw_engine_passes tw_engine_plan_rows(const tw_engine *engine, poly_pass pass);
 void tw_engine_run_rows(const tw_engine *engine, const tw_engine_passes *passes, const tw_job *job);
-
-/* transformed.c: a whole product on an engine. `checked` says that signed results may not fit. */
-void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_transform *transform,
-                          bool checked);
-size_t tw_product_tiles(const tw_polymul_options *options);

@@ -2,37 +2,8 @@
 
 #include <string.h>
 
-#include "fft/fft.h"
+#include "poly/routes.h"
 #include "reference/products.h"
-
-poly_array tw_coefficient_array(tw_coefficient type, size_t length, poly_modulus q,
-                                uint64_t largest) {
-  /* Read as unsigned, a negative word is above INT64_MAX. */
-  if (q.present)
-    largest = type == TW_INT64 || type == TW_INT32 ? tw_min(q.value - 1, INT64_MAX) : q.value - 1;
-  return (poly_array){.step = length,
-                      .length = (uint32_t)length,
-                      .pitch = (uint32_t)length,
-                      .type = type,
-                      .largest = largest};
-}
-
-poly_array tw_operand_array(const tw_product_state *product, tw_operand operand) {
-  const tw_polymul_options *options = &product->options;
-  if (operand != TW_OUTPUT)
-    return tw_coefficient_array(options->type[operand], options->length[operand], product->modulus,
-                                options->largest[operand]);
-  poly_array output =
-      tw_coefficient_array(product->output_type, product->output_length, product->modulus, 0);
-  output.step *= product->wide ? 3 : 1;
-  return output;
-}
-
-bool tw_suits_toeplitz(const tw_polymul_options *options) {
-  const size_t n = options->length[0], m = options->length[1];
-  return options->route == TW_ROUTE_TOEPLITZ ||
-         (!options->route && (n * m <= 16 || tw_min(n, m) <= 2));
-}
 
 static void report_faults(tw_plan *plan, const tw_product_state *product, const tw_job *job,
                           const uint32_t *faults) {
@@ -146,8 +117,7 @@ tw_status tw_product_planner(tw_plan *plan, const void *given) {
     product.can_fault = false;
   } else {
     product.faults = tw_plan_scratch(plan, FAULT_KINDS * sizeof(uint32_t));
-    TW_TRY(product.output_type >= TW_FLOAT64 ? tw_route_reals(plan, &product)
-                                             : tw_route_integers(plan, &product));
+    TW_TRY(tw_choose_route(plan, &product));
   }
   tw_plan_keep(plan, run, &product, sizeof product);
   return TW_OK;

@@ -1,7 +1,7 @@
 /* Products with real coefficients. Each route turns its ring into a cyclic product by FFT. */
 #include "fft/fft.h"
 #include "fft/tile.h"
-#include "poly/product.h"
+#include "poly/routes.h"
 #include "sources.h"
 
 typedef struct {
@@ -91,21 +91,9 @@ static void plan_transforms(tw_plan *plan, const tw_product_state *product, real
   method->inverse = tw_plan_child(plan, tw_fft_planner, &fft);
 }
 
-static tw_route choose_route(const tw_polymul_options *options) {
-  if (tw_suits_toeplitz(options)) return TW_ROUTE_TOEPLITZ;
-  if (options->ring != TW_NEGACYCLIC) return TW_ROUTE_FOURIER;
-  return options->length[0] % 2 || options->route == TW_ROUTE_DOUBLING ? TW_ROUTE_DOUBLING
-                                                                       : TW_ROUTE_TWIST;
-}
-
-tw_status tw_route_reals(tw_plan *plan, tw_product_state *product) {
-  const tw_precision precision = product->output_type == TW_FLOAT64 ? TW_DOUBLE : TW_FLOAT;
-  TW_TRY(tw_check_precision(plan, precision));
-  product->route = choose_route(&product->options);
-  if (product->options.route && product->options.route != product->route)
-    return tw_fail(TW_ERROR_UNSUPPORTED, "the route asked for does not suit this real product");
+void tw_route_reals(tw_plan *plan, tw_product_state *product, tw_precision precision) {
   real_method *method = product->method = tw_plan_host(plan, 1, sizeof *method);
-  if (!method) return TW_OK;
+  if (!method) return;
   const char *const names[] = {"spread", "sum_products", "collect", "toeplitz"};
   tw_kernel **kernels[] = {&method->spread, &method->sum_products, &method->collect,
                            &method->toeplitz};
@@ -114,7 +102,7 @@ tw_status tw_route_reals(tw_plan *plan, tw_product_state *product) {
   if (product->route == TW_ROUTE_TOEPLITZ) {
     product->multiply = multiply_directly;
     tw_plan_describe(plan, "Toeplitz");
-    return TW_OK;
+    return;
   }
   plan_transforms(plan, product, method, precision);
   product->multiply = multiply;
@@ -122,5 +110,4 @@ tw_status tw_route_reals(tw_plan *plan, tw_product_state *product) {
   tw_plan_describe(plan, product->route == TW_ROUTE_TWIST      ? "twist"
                          : product->route == TW_ROUTE_DOUBLING ? "doubling"
                                                                : "real FFT");
-  return TW_OK;
 }

@@ -1,7 +1,8 @@
-/* Choosing the cheapest route for integers that is provably exact. */
+/* Choosing a route: for integers, the cheapest that is provably exact. */
 #include <math.h>
 
-#include "poly/engine.h"
+#include "fft/fft.h"
+#include "poly/routes.h"
 
 /* Every prime of ours is 1 modulo this, and so has the roots for the longest product. */
 static const uint64_t root_order = UINT64_C(1) << 28;
@@ -119,9 +120,16 @@ static void describe(tw_plan *plan, const candidate *chosen) {
                    IS_INTEGER_FIELD(transform->field) ? "integers" : "doubles");
 }
 
-tw_status tw_route_integers(tw_plan *plan, tw_product_state *product) {
+/* Whether the matrix is so small that a transform would cost more. */
+static bool suits_toeplitz(const tw_polymul_options *options) {
+  const size_t n = options->length[0], m = options->length[1];
+  return options->route == TW_ROUTE_TOEPLITZ ||
+         (!options->route && (n * m <= 16 || tw_min(n, m) <= 2));
+}
+
+static tw_status route_integers(tw_plan *plan, tw_product_state *product) {
   const tw_polymul_options *options = &product->options;
-  if (tw_suits_toeplitz(options) && !product->wide) {
+  if (suits_toeplitz(options) && !product->wide) {
     tw_route_toeplitz(plan, product);
     return TW_OK;
   }
@@ -143,4 +151,26 @@ tw_status tw_route_integers(tw_plan *plan, tw_product_state *product) {
       plan, product, &best->transform,
       !product->modulus.present && !product->wide && largest_result(product) >= 0x1p63L);
   return TW_OK;
+}
+
+static tw_route real_route(const tw_polymul_options *options) {
+  if (suits_toeplitz(options)) return TW_ROUTE_TOEPLITZ;
+  if (options->ring != TW_NEGACYCLIC) return TW_ROUTE_FOURIER;
+  return options->length[0] % 2 || options->route == TW_ROUTE_DOUBLING ? TW_ROUTE_DOUBLING
+                                                                       : TW_ROUTE_TWIST;
+}
+
+static tw_status route_reals(tw_plan *plan, tw_product_state *product) {
+  const tw_precision precision = product->output_type == TW_FLOAT64 ? TW_DOUBLE : TW_FLOAT;
+  TW_TRY(tw_check_precision(plan, precision));
+  product->route = real_route(&product->options);
+  if (product->options.route && product->options.route != product->route)
+    return tw_fail(TW_ERROR_UNSUPPORTED, "the route asked for does not suit this real product");
+  tw_route_reals(plan, product, precision);
+  return TW_OK;
+}
+
+tw_status tw_choose_route(tw_plan *plan, tw_product_state *product) {
+  return product->output_type >= TW_FLOAT64 ? route_reals(plan, product)
+                                            : route_integers(plan, product);
 }

@@ -1,4 +1,4 @@
-#include "poly/product.h"
+#include "poly/routes.h"
 #include "sources.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* A product on an engine: columns forward if it is long, the row pass, columns back, and a finish
  * if the residues are not yet the result. */
-#include "poly/engine.h"
+#include "poly/routes.h"
 
 typedef struct {
   tw_engine engine;

@@ -15,21 +15,6 @@ static const tw_device_info reference_info = {.size = sizeof(tw_device_info),
                                               .memory_bytes = SIZE_MAX / 2,
                                               .largest_buffer_bytes = SIZE_MAX / 2};
 
-tw_status tw_opencl_status(cl_int result, const char *doing) {
-  if (result == CL_SUCCESS) return TW_OK;
-  if (result == CL_OUT_OF_HOST_MEMORY || result == CL_MEM_OBJECT_ALLOCATION_FAILURE)
-    return tw_fail(TW_ERROR_MEMORY, "out of memory while %s (OpenCL error %d)", doing, result);
-  return tw_fail(TW_ERROR_DEVICE, "OpenCL error %d while %s", result, doing);
-}
-
-tw_status tw_wait_status(tw_context *context, cl_int result, const char *doing) {
-  if (result == CL_SUCCESS) return TW_OK;
-  context->lost = true;
-  clFinish(context->queue); /* whatever still runs may be using the caller's memory */
-  return tw_fail(TW_ERROR_DEVICE_LOST, "OpenCL error %d while %s: the context is no longer usable",
-                 result, doing);
-}
-
 static tw_status allocate(tw_context **context) {
   *context = calloc(1, sizeof **context);
   if (!*context) return tw_out_of_memory(sizeof **context);

@@ -61,6 +61,9 @@ tw_status tw_kernel_launch(tw_context *context, tw_kernel *kernel, size_t groups
 #define TW_MEMORY(span) ((tw_argument){sizeof(void *), &(void *){(span).memory}})
 #define TW_SPAN(span) TW_MEMORY(span), TW_ULONG((span).offset)
 
+/* The widest vector of any shape. */
+enum { TW_MOST_LANES = 16 };
+
 /* The work-groups for a kernel that uses EACH or EACH_IN_ROWS; see kernels/common/shape.cl. */
 enum { TW_GROUP_SHARE = 4096 };
 static inline size_t tw_groups(size_t count) { return tw_divide_up(count, TW_GROUP_SHARE); }
