@@ -20,6 +20,8 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+file(GLOB reference_sources reference/*.c)
+set_source_files_properties(${reference_sources} PROPERTIES COMPILE_OPTIONS -Wno-unused-parameter)
 add_library(twiddle_objects OBJECT ${sources} sources.c)
 target_include_directories(twiddle_objects PRIVATE . ${kernels} ${PROJECT_SOURCE_DIR}/include
                            ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,7 +1,6 @@
 #include <math.h>
 
-#include "filter/convolution.h"
-#include "reference/images.h"
+#include "filter/gains.h"
 
 static tw_status read_band(const tw_bandpass_options *given, tw_bandpass_options *options) {
   TW_TRY(tw_read_options(given, options, sizeof *options));
@@ -11,33 +10,14 @@ static tw_status read_band(const tw_bandpass_options *given, tw_bandpass_options
   return TW_OK;
 }
 
-/* How many of a row's bins lie nearer to zero frequency than `radius`. */
-static uint32_t bins_within(picture grid, size_t y, double radius) {
-  const double down = (double)tw_min(y, grid.height - y) / grid.height;
-  if (down >= radius) return 0;
-  return (uint32_t)fmin(ceil(sqrt(radius * radius - down * down) * grid.width), grid.width);
-}
-
 static tw_status plan_bandpass(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_bandpass_options options;
   TW_TRY(read_band(given, &options));
   if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_bandpass, given);
-  const picture grid = frame->from, bins = tw_bins_of(grid);
   const double slack = 1e-12; /* so that a bin exactly on a limit is kept */
-  uint32_t *limits = tw_plan_host(plan, grid.height, 2 * sizeof *limits);
-  for (size_t y = 0; y < grid.height && limits; y++) {
-    limits[2 * y] = bins_within(grid, y, options.low * (1 - slack));
-    limits[2 * y + 1] =
-        options.high > 0 ? bins_within(grid, y, options.high * (1 + slack)) : bins.width;
-  }
-  const tw_span table = tw_plan_table(plan, limits, 2 * sizeof *limits * grid.height),
-                gains = tw_new_spectrum(plan, grid);
-  if (tw_on_host(plan))
-    tw_reference_band(grid, options.low * (1 - slack), options.high * (1 + slack),
-                      tw_span_host(gains));
-  else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "band_gains"), tw_row_groups(bins.width, bins.height),
-              TW_MEMORY(gains), TW_UINT(bins.width), TW_UINT(bins.height), TW_MEMORY(table));
+  const tw_span gains = tw_new_spectrum(plan, frame->from);
+  TW_STEP(plan, gains, band, frame->from, options.low * (1 - slack), options.high * (1 + slack),
+          gains);
   tw_plan_on_own_grid(plan, frame, gains, options.offset);
   return TW_OK;
 }

@@ -1,6 +1,6 @@
 /* An image too large to take at once. Each band is copied out with the rows that its kernel
  * reaches, borders included, and convolved as an image of its own; its middle is the result. */
-#include "filter/convolution.h"
+#include "filter/methods.h"
 
 typedef struct {
   tw_plan *inner;
@@ -55,7 +55,7 @@ static void run_on_host(tw_plan *plan, const tw_job *job) {
 }
 
 void tw_plan_bands(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution,
-                   size_t rows) {
+                   size_t rows, tw_frame_planner planner) {
   const tw_reach down = convolution->down;
   rows = tw_divide_up(down.outputs, tw_divide_up(down.outputs, rows));
   bands_state s = {.input_rows = frame->from.height,
@@ -74,7 +74,7 @@ void tw_plan_bands(tw_plan *plan, const tw_frame *frame, const tw_convolution *c
   inner.down.outputs = s.inputs_per_band;
   inner.down.origin = (ptrdiff_t)(down.taps - 1) / 2;
   inner.is_band = true;
-  s.inner = tw_frame_child(plan, &band, tw_convolution_planner, &inner);
+  s.inner = tw_frame_child(plan, &band, planner, &inner);
   s.input = tw_plan_scratch(plan, s.inputs_per_band * s.input_pitch);
   s.output = tw_plan_scratch(plan, s.inputs_per_band * s.output_pitch);
   s.zeros = tw_plan_host(plan, s.input_pitch, 1);

@@ -34,16 +34,17 @@ static void run(tw_plan *plan, const tw_job *job) {
   const compress_state *s = plan->state;
   const size_t count = tw_area(s->coefficients);
   for (size_t c = 0; c < s->frame.from.channels; c++) {
-    tw_extract(plan, job->first, s->frame.from, (int)c, 1, s->plane, s->grid);
+    TW_STEP(plan, planes, extract, job->first, s->frame.from, (int)c, 1, s->plane, s->grid);
     tw_apply(plan, s->forward, s->plane, s->values);
     if (s->cosine)
-      tw_combine(plan, s->grid, PLANE_PRODUCT, 0, s->values, 0, s->values, s->powers);
+      TW_STEP(plan, planes, combine, s->grid, PLANE_PRODUCT, 0, s->values, 0, s->values, s->powers);
     else
-      tw_power(plan, s->values, count, s->powers);
+      TW_STEP(plan, planes, power, s->values, count, s->powers);
     const float least = least_kept_power(plan, s);
-    tw_drop_small(plan, s->values, s->powers, count, s->cosine ? 1 : 2, least);
+    TW_STEP(plan, planes, drop_small, s->values, s->powers, count, s->cosine ? 1 : 2, least);
     tw_apply(plan, s->inverse, s->values, s->plane);
-    tw_insert(plan, s->plane, s->grid.width, 1, 0, job->output, tw_output_of(&s->frame), c);
+    TW_STEP(plan, planes, insert, s->plane, s->grid.width, 1, 0, job->output,
+            tw_output_of(&s->frame), c);
   }
   tw_job_findings(plan, job)->psnr =
       tw_measure_psnr(plan, job->first, s->frame.from, job->output, s->frame.output_type);

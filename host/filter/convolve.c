@@ -1,6 +1,7 @@
 /* Convolution with a caller's kernel, or one of the usual masks. */
 #include <math.h>
 
+#include "filter/children.h"
 #include "filter/convolution.h"
 
 static const size_t longest_kernel = (size_t)1 << 26;

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "filter/children.h"
 #include "filter/convolution.h"
 
 /* Where a pair of taps farther out than the axis is long would have the same effect. */

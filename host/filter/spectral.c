@@ -1,10 +1,12 @@
 /* Filtering by FFT. Where rows and columns fit a tile it takes three passes: rows forward; columns
  * forward, multiply, inverse; rows inverse. Borders, sample types and scaling happen inside them.
  */
-#include "fft/axis.h"
+#include "filter/spectral.h"
+
 #include "fft/fft.h"
-#include "filter/convolution.h"
-#include "reference/images.h"
+#include "fft/tile.h"
+#include "filter/steps.h"
+#include "image/border.h"
 
 /* Fewer rows would leave most lanes idle. */
 enum { FEWEST_FUSED_ROWS = 8 };
@@ -152,18 +154,13 @@ static void run_in_steps(tw_plan *plan, const tw_job *job) {
   const tw_spectral_filter *filter = &s->filter;
   const picture grid = filter->grid;
   for (size_t c = 0; c < s->from.channels; c++) {
-    /* The reference convolves by itself, and comes here only for the image's own grid. */
-    if (tw_on_host(plan))
-      tw_extract(plan, job->first, s->from, (int)c, 1, s->plane, grid);
-    else
-      TW_LAUNCH(plan, tw_image_kernel(plan, "extend"), tw_row_groups(grid.width, grid.height),
-                TW_SPAN(job->first), TW_MEMORY(s->plane), TW_VALUE(s->from), TW_UINT(c),
-                TW_UINT(filter->border), TW_UINT(grid.width), TW_UINT(grid.height),
-                TW_UINT(filter->right), TW_UINT(filter->below));
+    TW_STEP(plan, gains, extend, job->first, s->from, c, filter->border, filter->right,
+            filter->below, s->plane, grid);
     tw_apply(plan, s->forward, s->plane, s->spectrum);
     tw_plan_run_child(plan, s->multiply, (tw_job){s->spectrum, filter->gains, s->spectrum, 0, 1});
     tw_apply(plan, s->inverse, s->spectrum, s->plane);
-    tw_insert(plan, s->plane, grid.width, 1, filter->offset, job->output, filter->to, c);
+    TW_STEP(plan, planes, insert, s->plane, grid.width, 1, filter->offset, job->output, filter->to,
+            c);
   }
 }
 

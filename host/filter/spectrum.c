@@ -14,8 +14,8 @@ static void run(tw_plan *plan, const tw_job *job) {
   const size_t count = tw_area(tw_bins_of(size));
   tw_extract_visible_grey(plan, &s->frame, job->first, 1, s->plane, size);
   tw_apply(plan, s->fft, s->plane, s->bins);
-  tw_power(plan, s->bins, count, s->powers);
-  tw_unfold(plan, s->powers, size, true, s->plane);
+  TW_STEP(plan, planes, power, s->bins, count, s->powers);
+  TW_STEP(plan, planes, unfold, s->powers, size, true, s->plane);
   const float *powers = tw_fetch_floats(plan, s->powers, count);
   float least = INFINITY, most = 0;
   for (size_t i = 0; i < count && powers; i++) {
@@ -23,8 +23,8 @@ static void run(tw_plan *plan, const tw_job *job) {
     most = powers[i] > most ? powers[i] : most;
   }
   const double black = log1pf(sqrtf(least)), gain = 1 / fmax(log1pf(sqrtf(most)) - black, 1e-6);
-  tw_insert(plan, s->plane, size.width, gain, -black * gain, job->output,
-            (picture){size.width, size.height, 1, s->frame.output_type}, 0);
+  TW_STEP(plan, planes, insert, s->plane, size.width, gain, -black * gain, job->output,
+          (picture){size.width, size.height, 1, s->frame.output_type}, 0);
 }
 
 static tw_status plan_spectrum(tw_plan *plan, const tw_frame *frame, const void *options) {

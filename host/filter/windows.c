@@ -2,11 +2,8 @@
 #include <math.h>
 
 #include "fft/roots.h"
-#include "filter/convolution.h"
+#include "filter/methods.h"
 #include "sources.h"
-
-/* Less local memory means no CPU's cache for the windows to stay in. */
-enum { LEAST_LOCAL_BYTES = 64 * 1024 };
 
 enum { GROUPS_PER_CORE = 4, SPECTRUM_BYTES = sizeof(float) * 2 * WINDOW * WINDOW };
 
@@ -48,7 +45,7 @@ static size_t spectra_bytes(const windows_state *s) {
 
 double tw_windows_area(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c) {
   const tw_device_info *device = plan->device;
-  if (device->lanes == 1 || device->local_bytes < LEAST_LOCAL_BYTES ||
+  if (device->lanes == 1 || device->local_bytes < WINDOW_LOCAL_BYTES ||
       tw_max(c->across.taps, c->down.taps) > WINDOW - device->lanes)
     return INFINITY;
   const windows_state s = lay_out(plan, frame, c);

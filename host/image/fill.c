@@ -1,5 +1,4 @@
 #include "image/frame.h"
-#include "reference/images.h"
 
 static void fill_level(tw_plan *plan, picture level, tw_span planes, tw_span unknown,
                        bool is_first) {
@@ -20,22 +19,20 @@ static void fill_level(tw_plan *plan, picture level, tw_span planes, tw_span unk
   tw_plan_release(plan, coarse.memory);
 }
 
-void tw_seed_planes(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
-                    tw_span planes) {
-  if (tw_on_host(plan))
-    tw_reference_seed(tw_span_host(image), p, channels, tw_span_host(unknown),
-                      tw_span_host(planes));
-  else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "seed"), tw_groups(tw_area(p)), TW_SPAN(image),
-              TW_MEMORY(unknown), TW_MEMORY(planes), TW_VALUE(p), TW_UINT(channels));
+static void seed(tw_plan *plan, tw_span image, picture p, size_t channels, tw_span unknown,
+                 tw_span planes) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "seed"), tw_groups(tw_area(p)), TW_SPAN(image),
+            TW_MEMORY(unknown), TW_MEMORY(planes), TW_VALUE(p), TW_UINT(channels));
 }
 
-void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
-                    tw_span planes) {
-  const picture size = {p.width, p.height, (uint32_t)channels, SAMPLE_REAL};
-  tw_seed_planes(plan, p, channels, image, unknown, planes);
-  if (tw_on_host(plan))
-    tw_plan_note(plan, tw_reference_smooth_fill(tw_span_host(planes), size, tw_span_host(unknown)));
-  else
-    fill_level(plan, size, planes, unknown, true);
+static void smooth(tw_plan *plan, tw_span planes, picture size, tw_span unknown) {
+  fill_level(plan, size, planes, unknown, true);
 }
+
+static void merge(tw_plan *plan, tw_span original, picture p, tw_span missing, tw_span planes,
+                  tw_span image, uint32_t type) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "merge"), tw_groups(tw_area(p)), TW_SPAN(original),
+            TW_SPAN(missing), TW_MEMORY(planes), TW_SPAN(image), TW_VALUE(p), TW_UINT(type));
+}
+
+const tw_fill_steps tw_fill_kernels = {seed, smooth, merge};

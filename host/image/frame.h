@@ -3,8 +3,7 @@
 
 #include <twiddle/restore.h>
 
-#include "image/picture.h"
-#include "runtime/plan.h"
+#include "image/steps.h"
 #include "sources.h"
 
 typedef struct {
@@ -29,7 +28,6 @@ static inline size_t tw_sample_bytes(uint32_t type) {
 static inline double tw_white(uint32_t type) {
   return type == SAMPLE_UINT8 ? 255 : type == SAMPLE_UINT16 ? 65535 : 1;
 }
-static inline size_t tw_area(picture p) { return (size_t)p.width * p.height; }
 static inline tw_extent tw_picture_extent(picture p) {
   return tw_packed(tw_product(tw_area(p), p.channels), tw_sample_bytes(p.type));
 }
@@ -61,16 +59,6 @@ tw_status tw_blur_alpha(tw_plan *plan, const tw_frame *frame, picture to, tw_fra
 /* The grey of an image as a plane, shrunk, for operations that only look. */
 void tw_extract_visible_grey(tw_plan *plan, const tw_frame *frame, tw_span image, size_t shrink,
                              tw_span plane, picture size);
-
-/* One byte for each pixel: whether it is transparent, or set in the optional `missing`. */
-void tw_find_hidden(tw_plan *plan, const tw_frame *frame, tw_span image, tw_span missing,
-                    tw_span hidden);
-
-/* fill.c: the image's first `channels` as planes, with unknown pixels zero, or smoothly filled. */
-void tw_seed_planes(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
-                    tw_span planes);
-void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
-                    tw_span planes);
 
 enum { TW_MOST_PEAKS = 512 };
 

@@ -1,6 +1,4 @@
-/* Steps on planes of floats, from which the restoring operations are made. Each runs as a kernel
- * or, under the reference, as plain C. The decisions between the steps are so made once, for both.
- */
+/* Planes of floats, and what the steps on them add up to. */
 #pragma once
 
 #include <twiddle/fft.h>
@@ -21,17 +19,9 @@ static inline tw_span tw_new_spectrum(tw_plan *plan, picture size) {
 /* A copy on the host, or NULL. */
 float *tw_fetch_floats(tw_plan *plan, tw_span values, size_t count);
 
-/* A channel or CHANNEL_GREY, averaged over squares of `shrink`; the edge repeats to fill `size`. */
-void tw_extract(tw_plan *plan, tw_span image, picture p, int channel, size_t shrink, tw_span plane,
-                picture size);
-
-/* Writes gain × plane + bias, from rows `pitch` apart, to a channel. */
-void tw_insert(tw_plan *plan, tw_span plane, size_t pitch, double gain, double bias, tw_span image,
-               picture p, size_t channel);
-
-/* One of the PLANE_* operations. The result may be an input. */
-void tw_combine(tw_plan *plan, picture size, uint32_t operation, double p, tw_span a, double q,
-                tw_span b, tw_span result);
+/* The image's first `channels` as planes, with unknown pixels smoothly filled. */
+void tw_smooth_fill(tw_plan *plan, picture p, size_t channels, tw_span image, tw_span unknown,
+                    tw_span planes);
 
 /* A separable window on the device. `taper` is the share of each side that rises or falls: 0 for
  * none, 0.5 for Hann's. */
@@ -51,11 +41,6 @@ double tw_window_mean(tw_plan *plan, const tw_window *window, tw_span plane);
 void tw_apply_window(tw_plan *plan, const tw_window *window, tw_span plane, size_t pitch,
                      double mean, tw_span padded, picture padded_size);
 
-void tw_power(tw_plan *plan, tw_span bins, size_t count, tw_span powers);
-
-/* A real FFT's powers over all of its bins; `for_show`, centred and as log(1 + magnitude). */
-void tw_unfold(tw_plan *plan, tw_span powers, picture size, bool for_show, tw_span plane);
-
 /* sums[k][y] = Σ plane[y][x] weights[y][x] vectors[k][x], on the host; or NULL. Weights are
  * optional. */
 float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
@@ -72,21 +57,13 @@ void tw_add_outer_products(tw_plan *plan, tw_span plane, picture size, const flo
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,
                        uint32_t second_type);
 
-/* Zeroes the values, of `parts` floats each, whose power is below a limit. */
-void tw_drop_small(tw_plan *plan, tw_span values, tw_span powers, size_t count, size_t parts,
-                   float least_power);
-
 /* The value that would stand at `rank` if the array were sorted. Reorders the array. */
 float tw_select(float *values, size_t count, size_t rank);
 static inline double tw_median(float *values, size_t count) {
   return tw_select(values, count, count / 2);
 }
 
-/* Children that work on planes. */
 tw_plan *tw_real_fft_child(tw_plan *plan, picture size, size_t batch, tw_direction direction);
-tw_plan *tw_blur_child(tw_plan *plan, picture size, double sigma_across, double sigma_down,
-                       tw_border border);
-tw_plan *tw_mask_child(tw_plan *plan, picture size, const float *taps, size_t side);
 
 static inline void tw_apply(tw_plan *plan, tw_plan *child, tw_span input, tw_span output) {
   tw_plan_run_child(plan, child,

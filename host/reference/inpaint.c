@@ -2,14 +2,7 @@
 #include <stdlib.h>
 
 #include "reference/images.h"
-#include "runtime/error.h"
-
-static size_t area_of(picture p) { return (size_t)p.width * p.height; }
-
-static size_t mirrored(picture size, long x, long y) {
-  return (size_t)(tw_plain_border(y, size.height, TW_BORDER_MIRROR) * size.width +
-                  tw_plain_border(x, size.width, TW_BORDER_MIRROR));
-}
+#include "restore/inpaint/steps.h"
 
 /* Whether a pixel lies within the image, and is unknown. */
 static bool moves(const uint8_t *unknown, picture size, long x, long y) {
@@ -20,65 +13,6 @@ static bool block_moves(const uint8_t *unknown, picture size, picture block, lon
   TW_EACH_PIXEL (x, y, block)
     if (moves(unknown, size, left + (long)x, top + (long)y)) return true;
   return false;
-}
-
-void tw_reference_seed(const void *image, picture p, size_t channels, const uint8_t *unknown,
-                       float *planes) {
-  for (size_t c = 0; c < channels; c++)
-    for (size_t i = 0; i < area_of(p); i++)
-      *planes++ = unknown[i] ? 0 : (float)tw_get_sample(image, p.type, i * p.channels + c);
-}
-
-void tw_reference_merge(const void *original, picture p, const uint8_t *missing,
-                        const float *planes, void *image, uint32_t type) {
-  for (size_t i = 0; i < area_of(p) * p.channels; i++)
-    tw_set_sample(image, type, i,
-                  missing[i / p.channels] ? planes[i % p.channels * area_of(p) + i / p.channels]
-                                          : tw_get_sample(original, p.type, i));
-}
-
-typedef struct {
-  double total, count;
-} cell;
-
-/* Turns each cell's total into a mean, taken from the level above where it has no pixels. */
-static tw_status pull_and_push(cell *cells, picture size) {
-  if (area_of(size) == 1) {
-    cells->total /= fmax(cells->count, 1);
-    return TW_OK;
-  }
-  const picture half = {(size.width + 1) / 2, (size.height + 1) / 2, 1, 0};
-  cell *above = calloc(area_of(half), sizeof *above);
-  if (!above) return tw_out_of_memory(area_of(half) * sizeof *above);
-  TW_EACH_PIXEL (x, y, size) {
-    above[y / 2 * half.width + x / 2].total += cells[y * size.width + x].total;
-    above[y / 2 * half.width + x / 2].count += cells[y * size.width + x].count;
-  }
-  const tw_status status = pull_and_push(above, half);
-  TW_EACH_PIXEL (x, y, size) {
-    cell *own = &cells[y * size.width + x];
-    own->total /= fmax(own->count, 1);
-    for (long i = 0; i < 9 && own->count == 0; i++)
-      own->total +=
-          above[mirrored(half, ((long)x + i % 3 + 1) / 2 - 1, ((long)y + i / 3 + 1) / 2 - 1)]
-              .total /
-          9;
-  }
-  free(above);
-  return status;
-}
-
-tw_status tw_reference_smooth_fill(float *planes, picture size, const uint8_t *unknown) {
-  cell *cells = calloc(area_of(size), sizeof *cells);
-  if (!cells) return tw_out_of_memory(area_of(size) * sizeof *cells);
-  tw_status status = TW_OK;
-  for (size_t c = 0; c < size.channels && status == TW_OK; c++, planes += area_of(size)) {
-    for (size_t i = 0; i < area_of(size); i++) cells[i] = (cell){planes[i], !unknown[i]};
-    status = pull_and_push(cells, size);
-    for (size_t i = 0; i < area_of(size); i++) planes[i] = (float)cells[i].total;
-  }
-  free(cells);
-  return status;
 }
 
 typedef struct {
@@ -93,19 +27,19 @@ static void analyse_block(const block_work *w, const float *plane, picture size,
   double mean = 0;
   TW_EACH_PIXEL (x, y, w->block) {
     const size_t i = y * w->block.width + x;
-    spectrum[i] = plane[mirrored(size, left + (long)x, top + (long)y)];
+    spectrum[i] = plane[tw_mirrored(size, left + (long)x, top + (long)y)];
     mean += creal(spectrum[i]) * w->window[i] / w->window_sum;
   }
-  for (size_t i = 0; i < area_of(w->block); i++) spectrum[i] = (spectrum[i] - mean) * w->window[i];
+  for (size_t i = 0; i < tw_area(w->block); i++) spectrum[i] = (spectrum[i] - mean) * w->window[i];
   tw_dft_apply_grid(&w->dft, &w->dft, spectrum, false);
 }
 
 static void add_block_gradient(const block_work *w, const float *planes, const uint8_t *unknown,
                                picture size, long left, long top, double floor_power, double step,
                                float *velocity) {
-  const size_t count = area_of(w->block);
+  const size_t count = tw_area(w->block);
   for (size_t c = 0; c < size.channels; c++)
-    analyse_block(w, planes + c * area_of(size), size, left, top, w->spectra + c * count);
+    analyse_block(w, planes + c * tw_area(size), size, left, top, w->spectra + c * count);
   for (size_t k = 0; k < count; k++) {
     double power = 0;
     for (size_t c = 0; c < size.channels; c++)
@@ -118,15 +52,15 @@ static void add_block_gradient(const block_work *w, const float *planes, const u
     TW_EACH_PIXEL (x, y, w->block) {
       const size_t i = y * w->block.width + x;
       if (moves(unknown, size, left + (long)x, top + (long)y))
-        velocity[c * area_of(size) + mirrored(size, left + (long)x, top + (long)y)] +=
+        velocity[c * tw_area(size) + tw_mirrored(size, left + (long)x, top + (long)y)] +=
             (float)(step * creal(w->spectra[c * count + i]) * w->window[i]);
     }
   }
 }
 
-tw_status tw_reference_block_gradient(const float *planes, const uint8_t *unknown, picture size,
-                                      size_t side, size_t shift_x, size_t shift_y, double threshold,
-                                      double step, float *velocity) {
+static tw_status block_gradient(const float *planes, const uint8_t *unknown, picture size,
+                                size_t side, size_t shift_x, size_t shift_y, double threshold,
+                                double step, float *velocity) {
   const long half = (long)side / 2;
   block_work w = {.block = {(uint32_t)side, (uint32_t)side, 1, 0}};
   TW_EACH_PIXEL (x, y, w.block)
@@ -146,10 +80,24 @@ tw_status tw_reference_block_gradient(const float *planes, const uint8_t *unknow
   return status;
 }
 
-void tw_reference_advance(float *planes, float *velocity, const uint8_t *unknown, picture size,
-                          double momentum, bool at_rest) {
-  for (size_t i = 0; i < area_of(size) * size.channels; i++) {
-    const float speed = unknown[i % area_of(size)] && !at_rest ? velocity[i] : 0;
+/* The reference looks at the mask as it goes. */
+static void list_work(tw_plan *plan, const tw_canvas *canvas, tw_blocks_of *scales, size_t count) {}
+
+static void add_gradient(tw_plan *plan, const tw_canvas *canvas, const tw_blocks_of *blocks,
+                         size_t shift_x, size_t shift_y, double threshold, double step,
+                         tw_span velocity) {
+  tw_plan_note(plan, block_gradient(tw_span_host(canvas->planes), canvas->host_unknown,
+                                    canvas->size, blocks->side, shift_x, shift_y, threshold, step,
+                                    tw_span_host(velocity)));
+}
+
+static void advance(tw_plan *plan, const tw_canvas *canvas, const tw_blocks_of *scales,
+                    tw_span velocity_at, double momentum, bool at_rest) {
+  const picture size = canvas->size;
+  const uint8_t *unknown = canvas->host_unknown;
+  float *planes = tw_span_host(canvas->planes), *velocity = tw_span_host(velocity_at);
+  for (size_t i = 0; i < tw_area(size) * size.channels; i++) {
+    const float speed = unknown[i % tw_area(size)] && !at_rest ? velocity[i] : 0;
     planes[i] += speed;
     velocity[i] = (float)(momentum * speed);
   }
@@ -175,7 +123,7 @@ static void classic_step(const classic_work *w, float *plane, const uint8_t *unk
     w->halfway[y * width + k] = 0;
     for (size_t x = 0; x < width; x++)
       w->halfway[y * width + k] +=
-          plane[mirrored(size, left + (long)x, top + (long)y)] * w->across[x * width + k];
+          plane[tw_mirrored(size, left + (long)x, top + (long)y)] * w->across[x * width + k];
   }
   TW_EACH_PIXEL (kx, ky, w->block) {
     w->spectrum[ky * width + kx] = 0;
@@ -190,12 +138,12 @@ static void classic_step(const classic_work *w, float *plane, const uint8_t *unk
       difference +=
           cabs(w->spectrum[ky * width + kx] + nudge) - cabs(w->spectrum[ky * width + kx] - nudge);
     }
-    plane[mirrored(size, left + (long)x, top + (long)y)] -= (float)(mu * difference / (2 * h));
+    plane[tw_mirrored(size, left + (long)x, top + (long)y)] -= (float)(mu * difference / (2 * h));
   }
 }
 
-tw_status tw_reference_classic(float *planes, const uint8_t *unknown, picture size, picture block,
-                               const tw_inpaint_options *options) {
+static tw_status descend_classically(float *planes, const uint8_t *unknown, picture size,
+                                     picture block, const tw_inpaint_options *options) {
   const size_t width = block.width, height = block.height,
                total = (width + height) * (width + height);
   double complex *memory = calloc(total, sizeof *memory);
@@ -211,9 +159,18 @@ tw_status tw_reference_classic(float *planes, const uint8_t *unknown, picture si
     for (long top = (long)((size.height - 1) / height * height); top >= 0; top -= (long)height)
       for (long left = (long)((size.width - 1) / width * width); left >= 0; left -= (long)width)
         for (size_t c = 0; c < size.channels && block_moves(unknown, size, block, left, top); c++)
-          classic_step(&w, planes + c * area_of(size), unknown, size, left, top,
+          classic_step(&w, planes + c * tw_area(size), unknown, size, left, top,
                        fmax(options->h / pow(options->alpha, (double)i), 1e-15),
                        options->mu / pow(options->beta, (double)i));
   free(memory);
   return TW_OK;
 }
+
+static void classic(tw_plan *plan, const tw_canvas *canvas, picture block,
+                    const tw_inpaint_options *options) {
+  tw_plan_note(plan, descend_classically(tw_span_host(canvas->planes), canvas->host_unknown,
+                                         canvas->size, block, options));
+}
+
+const tw_inpaint_steps tw_inpaint_reference = {
+    .list_work = list_work, .add_gradient = add_gradient, .advance = advance, .classic = classic};

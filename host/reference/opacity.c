@@ -7,7 +7,9 @@ static double alpha_of(const void *image, picture p, size_t pixel) {
 static size_t sample_count(picture p) { return (size_t)p.width * p.height * p.channels; }
 static bool is_alpha(picture p, size_t i) { return i % p.channels == p.channels - 1; }
 
-void tw_reference_premultiply(const void *image, picture p, float *weighted) {
+static void premultiply(tw_plan *plan, tw_span image_at, picture p, tw_span weighted_at) {
+  const void *image = tw_span_host(image_at);
+  float *weighted = tw_span_host(weighted_at);
   for (size_t i = 0; i < sample_count(p); i++) {
     const double alpha = alpha_of(image, p, i / p.channels);
     weighted[i] = (float)(is_alpha(p, i) ? alpha
@@ -16,7 +18,10 @@ void tw_reference_premultiply(const void *image, picture p, float *weighted) {
   }
 }
 
-void tw_reference_unpremultiply(const float *weighted, double faintest, void *image, picture p) {
+static void unpremultiply(tw_plan *plan, tw_span weighted_at, double faintest, tw_span image_at,
+                          picture p) {
+  const float *weighted = tw_span_host(weighted_at);
+  void *image = tw_span_host(image_at);
   for (size_t i = 0; i < sample_count(p); i++) {
     const double alpha = weighted[i - i % p.channels + p.channels - 1];
     tw_set_sample(image, p.type, i,
@@ -26,17 +31,28 @@ void tw_reference_unpremultiply(const float *weighted, double faintest, void *im
   }
 }
 
-void tw_reference_find_hidden(const void *image, picture p, bool has_alpha, const uint8_t *missing,
-                              uint8_t *hidden) {
+static void find_hidden(tw_plan *plan, tw_span image_at, picture p, bool has_alpha,
+                        tw_span missing_at, tw_span hidden_at) {
+  const void *image = tw_span_host(image_at);
+  const uint8_t *missing = tw_span_host(missing_at);
+  uint8_t *hidden = tw_span_host(hidden_at);
   for (size_t i = 0; i < (size_t)p.width * p.height; i++)
     hidden[i] = (missing && missing[i]) || (has_alpha && alpha_of(image, p, i) <= 0);
 }
 
-void tw_reference_restore_alpha(const void *original, picture p, const float *colours, void *image,
-                                uint32_t type) {
+static void restore_alpha(tw_plan *plan, tw_span original_at, picture p, tw_span colours_at,
+                          tw_span image_at, uint32_t type) {
+  const void *original = tw_span_host(original_at);
+  const float *colours = tw_span_host(colours_at);
+  void *image = tw_span_host(image_at);
   for (size_t i = 0; i < sample_count(p); i++) {
     const bool kept = is_alpha(p, i) || alpha_of(original, p, i / p.channels) <= 0;
     tw_set_sample(image, type, i,
                   kept ? tw_get_sample(original, p.type, i) : colours[i - i / p.channels]);
   }
 }
+
+const tw_opacity_steps tw_opacity_reference = {.premultiply = premultiply,
+                                               .unpremultiply = unpremultiply,
+                                               .find_hidden = find_hidden,
+                                               .restore_alpha = restore_alpha};

@@ -39,8 +39,10 @@ static double pixel_value(const void *image, picture p, size_t x, size_t y, int 
          0.114 * tw_get_sample(image, p.type, at + 2);
 }
 
-void tw_reference_extract(const void *image, picture p, int channel, size_t shrink, float *plane,
-                          picture size) {
+static void extract(tw_plan *plan, tw_span image_at, picture p, int channel, size_t shrink,
+                    tw_span plane_at, picture size) {
+  const void *image = tw_span_host(image_at);
+  float *plane = tw_span_host(plane_at);
   TW_EACH_PIXEL (x, y, size) {
     double sum = 0;
     for (size_t i = 0; i < shrink * shrink; i++)
@@ -49,8 +51,10 @@ void tw_reference_extract(const void *image, picture p, int channel, size_t shri
   }
 }
 
-void tw_reference_insert(const float *plane, size_t pitch, double gain, double bias, void *image,
-                         picture p, size_t channel) {
+static void insert(tw_plan *plan, tw_span plane_at, size_t pitch, double gain, double bias,
+                   tw_span image_at, picture p, size_t channel) {
+  const float *plane = tw_span_host(plane_at);
+  void *image = tw_span_host(image_at);
   TW_EACH_PIXEL (x, y, p)
     tw_set_sample(image, p.type, (y * p.width + x) * p.channels + channel,
                   plane[y * pitch + x] * gain + bias);
@@ -73,26 +77,38 @@ static double combined(uint32_t operation, double p, double a, double q, double 
   }
 }
 
-void tw_reference_combine(size_t count, uint32_t operation, double p, const float *a, double q,
-                          const float *b, float *result) {
-  for (size_t i = 0; i < count; i++) result[i] = (float)combined(operation, p, a[i], q, b[i]);
+static void combine(tw_plan *plan, picture size, uint32_t operation, double p, tw_span a_at,
+                    double q, tw_span b_at, tw_span result_at) {
+  const float *a = tw_span_host(a_at);
+  const float *b = tw_span_host(b_at);
+  float *result = tw_span_host(result_at);
+  for (size_t i = 0; i < (size_t)size.width * size.height; i++)
+    result[i] = (float)combined(operation, p, a[i], q, b[i]);
 }
 
-void tw_reference_window(const float *plane, picture size, size_t pitch, double mean,
-                         const float *across, const float *down, float *padded,
-                         picture padded_size) {
+static void window(tw_plan *plan, tw_span plane_at, picture size, size_t pitch, double mean,
+                   tw_span across_at, tw_span down_at, tw_span padded_at, picture padded_size) {
+  const float *plane = tw_span_host(plane_at);
+  const float *across = tw_span_host(across_at);
+  const float *down = tw_span_host(down_at);
+  float *padded = tw_span_host(padded_at);
   TW_EACH_PIXEL (x, y, padded_size)
     *padded++ = x < size.width && y < size.height
                     ? (float)((plane[y * pitch + x] - mean) * across[x] * down[y])
                     : 0;
 }
 
-void tw_reference_power(const float complex *bins, size_t count, float *powers) {
+static void power(tw_plan *plan, tw_span bins_at, size_t count, tw_span powers_at) {
+  const float complex *bins = tw_span_host(bins_at);
+  float *powers = tw_span_host(powers_at);
   for (size_t i = 0; i < count; i++)
     powers[i] = (float)(pow(crealf(bins[i]), 2) + pow(cimagf(bins[i]), 2));
 }
 
-void tw_reference_unfold(const float *powers, picture size, bool for_show, float *plane) {
+static void unfold(tw_plan *plan, tw_span powers_at, picture size, bool for_show,
+                   tw_span plane_at) {
+  const float *powers = tw_span_host(powers_at);
+  float *plane = tw_span_host(plane_at);
   const size_t width = size.width, height = size.height, bins = width / 2 + 1;
   TW_EACH_PIXEL (x, y, size) {
     const double power =
@@ -105,8 +121,12 @@ void tw_reference_unfold(const float *powers, picture size, bool for_show, float
   }
 }
 
-void tw_reference_project(const float *plane, const float *weights, picture size,
-                          const float *vectors, size_t count, float *sums) {
+static void project(tw_plan *plan, tw_span plane_at, tw_span weights_at, picture size,
+                    tw_span vectors_at, size_t count, tw_span sums_at) {
+  const float *plane = tw_span_host(plane_at);
+  const float *weights = tw_span_host(weights_at);
+  const float *vectors = tw_span_host(vectors_at);
+  float *sums = tw_span_host(sums_at);
   for (size_t k = 0; k < count; k++)
     for (size_t y = 0, i = 0; y < size.height; y++) {
       double sum = 0;
@@ -116,7 +136,10 @@ void tw_reference_project(const float *plane, const float *weights, picture size
     }
 }
 
-void tw_reference_column_sums(const float *plane, picture size, size_t strips, float *sums) {
+static void column_sums(tw_plan *plan, tw_span plane_at, picture size, size_t strips,
+                        tw_span sums_at) {
+  const float *plane = tw_span_host(plane_at);
+  float *sums = tw_span_host(sums_at);
   for (size_t i = 0; i < strips * size.width; i++) {
     double sum = 0;
     for (size_t y = 0; y < size.height; y++)
@@ -125,8 +148,10 @@ void tw_reference_column_sums(const float *plane, picture size, size_t strips, f
   }
 }
 
-void tw_reference_add_outer_products(float *plane, picture size, const float *factors,
-                                     size_t count) {
+static void add_outer_products(tw_plan *plan, tw_span plane_at, picture size, tw_span factors_at,
+                               size_t count) {
+  float *plane = tw_span_host(plane_at);
+  const float *factors = tw_span_host(factors_at);
   const size_t term = (size_t)size.width + size.height;
   TW_EACH_PIXEL (x, y, size) {
     double sum = *plane;
@@ -136,8 +161,11 @@ void tw_reference_add_outer_products(float *plane, picture size, const float *fa
   }
 }
 
-void tw_reference_row_errors(const void *first, picture p, const void *second, uint32_t second_type,
-                             float *sums) {
+static void row_errors(tw_plan *plan, tw_span first_at, picture p, tw_span second_at,
+                       uint32_t second_type, tw_span sums_at) {
+  const void *first = tw_span_host(first_at);
+  const void *second = tw_span_host(second_at);
+  float *sums = tw_span_host(sums_at);
   const size_t samples = (size_t)p.width * p.channels;
   for (size_t y = 0; y < p.height; y++) {
     double sum = 0;
@@ -147,8 +175,22 @@ void tw_reference_row_errors(const void *first, picture p, const void *second, u
   }
 }
 
-void tw_reference_drop_small(float *values, const float *powers, size_t count, size_t parts,
-                             float least_power) {
+static void drop_small(tw_plan *plan, tw_span values_at, tw_span powers_at, size_t count,
+                       size_t parts, float least_power) {
+  float *values = tw_span_host(values_at);
+  const float *powers = tw_span_host(powers_at);
   for (size_t i = 0; i < count * parts; i++)
     if (powers[i / parts] < least_power) values[i] = 0;
 }
+
+const tw_planes_steps tw_planes_reference = {.extract = extract,
+                                             .insert = insert,
+                                             .combine = combine,
+                                             .window = window,
+                                             .power = power,
+                                             .unfold = unfold,
+                                             .project = project,
+                                             .column_sums = column_sums,
+                                             .add_outer_products = add_outer_products,
+                                             .row_errors = row_errors,
+                                             .drop_small = drop_small};

@@ -1,15 +1,15 @@
-#include "watermark/watermark.h"
-
 #include <math.h>
-#include <stdlib.h>
 
 #include "reference/images.h"
-#include "runtime/error.h"
+#include "watermark/steps.h"
 
 static const double cell = TW_PI / MARK_SECTORS;
 
-void tw_reference_mark(const float complex *spectrum, picture size, double scale,
-                       const float *signs, double strength, float complex *change) {
+static void mark(tw_plan *plan, tw_span spectrum_at, picture size, double scale, tw_span signs_at,
+                 double strength, tw_span change_at) {
+  const float complex *spectrum = tw_span_host(spectrum_at);
+  const float *signs = tw_span_host(signs_at);
+  float complex *change = tw_span_host(change_at);
   TW_EACH_BIN (i, x, y, size) {
     const double complex f =
         scale * ((double)x / size.width + I * tw_signed_bin(y, size.height) / size.height);
@@ -23,8 +23,11 @@ void tw_reference_mark(const float complex *spectrum, picture size, double scale
   }
 }
 
-void tw_reference_add_mark(const void *original, picture p, const float *change, void *image,
-                           uint32_t type) {
+static void add_mark(tw_plan *plan, tw_span original_at, picture p, tw_span change_at,
+                     tw_span image_at, uint32_t type) {
+  const void *original = tw_span_host(original_at);
+  const float *change = tw_span_host(change_at);
+  void *image = tw_span_host(image_at);
   for (size_t i = 0; i < (size_t)p.width * p.height * p.channels; i++)
     tw_set_sample(image, type, i, tw_get_sample(original, p.type, i) + change[i / p.channels]);
 }
@@ -67,12 +70,15 @@ static double score(polar_map features, const float *signs, size_t scale, size_t
   return sum / sqrt(squares);
 }
 
-tw_status tw_reference_mark_scores(const float *powers, picture grid, double lowest,
-                                   const float *signs, float *scores) {
+static void mark_scores(tw_plan *plan, tw_span powers_at, picture grid, double lowest,
+                        tw_span signs_at, tw_span scores_at) {
+  const float *powers = tw_span_host(powers_at);
+  const float *signs = tw_span_host(signs_at);
+  float *scores = tw_span_host(scores_at);
   const picture polar = {SEARCH_ANGLES, SEARCH_RADII, 1, 0},
                 search = {SEARCH_ANGLES, SEARCH_SCALES, 1, 0};
-  polar_map *maps = calloc(2, sizeof *maps);
-  if (!maps) return tw_out_of_memory(2 * sizeof *maps);
+  polar_map *maps = tw_plan_host(plan, 2, sizeof *maps);
+  if (!maps) return;
   TW_EACH_PIXEL (a, r, polar)
     maps[0][r][a] = interpolate_magnitude(
         powers, grid, radius_of((long)r, lowest) * cexp(I * ((double)a - 1) * cell / SEARCH_FINE));
@@ -84,6 +90,7 @@ tw_status tw_reference_mark_scores(const float *powers, picture grid, double low
                    fmin(maps[1][r][a] - mean_around(maps[1], (long)r, (long)a, SEARCH_SURROUND), 1))
             : 0;
   TW_EACH_PIXEL (turn, scale, search) *scores++ = (float)score(maps[0], signs, scale, turn);
-  free(maps);
-  return TW_OK;
 }
+
+const tw_watermark_steps tw_watermark_reference = {
+    .mark = mark, .add_mark = add_mark, .mark_scores = mark_scores};

@@ -65,8 +65,11 @@ tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *op
   tw_plan *made = calloc(1, sizeof *made);
   if (!made) return tw_out_of_memory(sizeof *made);
   tw_context_retain(context);
-  *made = (tw_plan){
-      .context = context, .device = tw_context_device(context), .batch = 1, .slice = SIZE_MAX};
+  *made = (tw_plan){.context = context,
+                    .device = tw_context_device(context),
+                    .worker = tw_is_reference(context) ? TW_BY_REFERENCE : TW_BY_KERNELS,
+                    .batch = 1,
+                    .slice = SIZE_MAX};
   if (tw_plan_note(made, planner(made, options))) tw_plan_note(made, check_extents(made));
   const tw_status status = made->status;
   if (status == TW_OK)

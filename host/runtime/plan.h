@@ -25,6 +25,7 @@ struct tw_plan {
   tw_context *context;
   const tw_device_info *device;
   tw_status status;
+  enum { TW_BY_KERNELS, TW_BY_REFERENCE } worker; /* whose steps it takes: see steps.h */
 
   /* What a run makes with the helpers is freed when it returns. */
   void (*run)(tw_plan *plan, const tw_job *job);

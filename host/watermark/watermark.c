@@ -1,13 +1,10 @@
 /* docs/watermark.md defines the format, and derives the threshold. */
-#include "watermark/watermark.h"
-
 #include <math.h>
-#include <twiddle/fft.h>
 #include <twiddle/watermark.h>
 
-#include "image/planes.h"
-#include "reference/images.h"
+#include "filter/children.h"
 #include "runtime/sha256.h"
+#include "watermark/steps.h"
 
 enum { CELLS = MARK_RINGS * MARK_SECTORS, BISECTIONS = 12 };
 
@@ -50,34 +47,23 @@ typedef struct {
 
 static double try_strength(tw_plan *plan, const embed_state *s, const tw_job *job, double strength,
                            uint32_t type, tw_span output) {
-  const picture p = s->frame.from, size = tw_plane_of(p.width, p.height), bins = tw_bins_of(size);
-  const float unit[] = {(float)(format_scale(p) / p.width), (float)(format_scale(p) / p.height)};
-  if (tw_on_host(plan))
-    tw_reference_mark(tw_span_host(s->spectrum), size, format_scale(p), tw_span_host(s->signs),
-                      strength, tw_span_host(s->change));
-  else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "mark"), tw_row_groups(bins.width, bins.height),
-              TW_MEMORY(s->spectrum), TW_MEMORY(s->change), TW_MEMORY(s->signs),
-              TW_UINT(bins.width), TW_UINT(bins.height), TW_VALUE(unit), TW_SINGLE(strength));
+  const picture p = s->frame.from, size = tw_plane_of(p.width, p.height);
+  TW_STEP(plan, watermark, mark, s->spectrum, size, format_scale(p), s->signs, strength, s->change);
   tw_apply(plan, s->inverse, s->change, s->plane);
-  tw_combine(plan, size, PLANE_CONFINE, 1, s->plane, texture_allowance, s->texture, s->plane);
-  if (tw_on_host(plan))
-    tw_reference_add_mark(tw_span_host(job->first), p, tw_span_host(s->plane), tw_span_host(output),
-                          type);
-  else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "add_mark"), tw_groups(tw_area(p)), TW_SPAN(job->first),
-              TW_MEMORY(s->plane), TW_SPAN(output), TW_VALUE(p), TW_UINT(type));
+  TW_STEP(plan, planes, combine, size, PLANE_CONFINE, 1, s->plane, texture_allowance, s->texture,
+          s->plane);
+  TW_STEP(plan, watermark, add_mark, job->first, p, s->plane, output, type);
   return tw_measure_psnr(plan, job->first, p, output, type);
 }
 
 static void run_embed(tw_plan *plan, const tw_job *job) {
   const embed_state *s = plan->state;
   const picture size = tw_plane_of(s->frame.from.width, s->frame.from.height);
-  tw_extract(plan, job->first, s->frame.from, CHANNEL_GREY, 1, s->plane, size);
+  TW_STEP(plan, planes, extract, job->first, s->frame.from, CHANNEL_GREY, 1, s->plane, size);
   tw_apply(plan, s->forward, s->plane, s->spectrum);
   tw_apply(plan, s->blur, s->plane, s->texture);
-  tw_combine(plan, size, PLANE_LINEAR, 1, s->plane, -1, s->texture, s->plane);
-  tw_combine(plan, size, PLANE_PRODUCT, 0, s->plane, 0, s->plane, s->plane);
+  TW_STEP(plan, planes, combine, size, PLANE_LINEAR, 1, s->plane, -1, s->texture, s->plane);
+  TW_STEP(plan, planes, combine, size, PLANE_PRODUCT, 0, s->plane, 0, s->plane, s->plane);
   tw_apply(plan, s->blur, s->plane, s->texture);
   /* Rounding counts against the PSNR, so the trials are made in the type that will be stored. */
   const uint32_t stored = s->frame.rounds_to ? s->frame.rounds_to : s->frame.output_type;
@@ -126,22 +112,8 @@ typedef struct {
   picture grid;
   tw_window taper;
   tw_plan *forward;
-  tw_span signs, plane, padded, spectrum, powers, polar, features;
+  tw_span signs, plane, padded, spectrum, powers, polar;
 } detect_state;
-
-static void score_on_device(tw_plan *plan, const detect_state *s) {
-  const size_t groups = tw_row_groups(SEARCH_ANGLES, SEARCH_RADII);
-  const tw_span logs = tw_new_plane(plan, tw_plane_of(SEARCH_ANGLES, SEARCH_RADII));
-  TW_LAUNCH(plan, tw_image_kernel(plan, "sample_polar"), groups, TW_MEMORY(s->padded),
-            TW_MEMORY(s->polar), TW_UINT(s->grid.width), TW_UINT(s->grid.height),
-            TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, tw_image_kernel(plan, "log_cells"), groups, TW_MEMORY(s->polar), TW_MEMORY(logs));
-  TW_LAUNCH(plan, tw_image_kernel(plan, "contrast"), groups, TW_MEMORY(logs),
-            TW_MEMORY(s->features), TW_SINGLE(s->lowest));
-  TW_LAUNCH(plan, tw_image_kernel(plan, "correlate"),
-            tw_vector_groups(plan, SEARCH_ANGLES, SEARCH_SCALES), TW_MEMORY(s->features),
-            TW_MEMORY(s->signs), TW_MEMORY(s->polar));
-}
 
 static void run_detect(tw_plan *plan, const tw_job *job) {
   const detect_state *s = plan->state;
@@ -150,13 +122,9 @@ static void run_detect(tw_plan *plan, const tw_job *job) {
   tw_apply_window(plan, &s->taper, s->plane, s->taper.size.width,
                   tw_window_mean(plan, &s->taper, s->plane), s->padded, s->grid);
   tw_apply(plan, s->forward, s->padded, s->spectrum);
-  tw_power(plan, s->spectrum, tw_area(tw_bins_of(s->grid)), s->powers);
-  tw_unfold(plan, s->powers, s->grid, false, s->padded);
-  if (tw_on_host(plan))
-    tw_plan_note(plan, tw_reference_mark_scores(tw_span_host(s->padded), s->grid, s->lowest,
-                                                tw_span_host(s->signs), tw_span_host(s->polar)));
-  else
-    score_on_device(plan, s);
+  TW_STEP(plan, planes, power, s->spectrum, tw_area(tw_bins_of(s->grid)), s->powers);
+  TW_STEP(plan, planes, unfold, s->powers, s->grid, false, s->padded);
+  TW_STEP(plan, watermark, mark_scores, s->padded, s->grid, s->lowest, s->signs, s->polar);
   float *scores = tw_fetch_floats(plan, s->polar, trials);
   if (scores)
     tw_plan_write(plan, job->output, &(float){tw_select(scores, trials, trials - 1)},
@@ -179,7 +147,6 @@ static tw_status plan_detect(tw_plan *plan, const tw_frame *frame, const void *g
   s.spectrum = tw_new_spectrum(plan, s.grid);
   s.powers = tw_new_plane(plan, tw_bins_of(s.grid));
   s.polar = tw_new_plane(plan, tw_plane_of(SEARCH_ANGLES, SEARCH_RADII));
-  s.features = tw_new_plane(plan, tw_plane_of((size_t)2 * SEARCH_ANGLES, SEARCH_RADII));
   tw_plan_describe(plan, "log-polar correlation");
   tw_plan_keep(plan, run_detect, &s, sizeof s);
   return TW_OK;

@@ -31,6 +31,9 @@ enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 8 };
 
 enum { WINDOW = 256, WINDOW_QUARTER = WINDOW / 4 };
 
+/* Less local memory means no CPU's cache for the windows to stay in. The tests read this line. */
+#define WINDOW_LOCAL_BYTES 65536
+
 /* The same by overlap-save. Each window makes step_x × step_y results, from the input that begins
  * `left` and `top` after the first of them. */
 typedef struct {

@@ -1,5 +1,6 @@
 /* Every kernel once, on the least data that reaches it, against the reference. It is small enough
  * for a simulator, and so is what runs on each driver and in each shape. */
+#include "image/picture.h"
 #include "image/pictures.h"
 #include "shim.h"
 
@@ -45,7 +46,7 @@ static void transforms(void **state) {
 }
 
 /* A plan for a large batch takes other kernels, and can still run a small one. */
-static void planned_large(void **state) {
+static void transforms_planned_large(void **state) {
   enum { LENGTH = 96, ROWS = 3 };
   const float *x = random_reals(WORDS, TW_FLOAT);
   float got[2 * LENGTH * ROWS];
@@ -88,7 +89,7 @@ static void filters(void **state) {
   TRY(2e-5, x, NULL, tw_plan_notch, &layered,
       &TW_NOTCH(.peaks = &(tw_peak){3, 1}, .peak_count = 1, .width = 1));
   TRY(1e-3, x, NULL, tw_plan_spectrum, &layered);
-  if (device_info.lanes > 1 && device_info.local_bytes >= 65536)
+  if (device_info.lanes > 1 && device_info.local_bytes >= WINDOW_LOCAL_BYTES)
     TRY(2e-5, draw_scene(290, 220, 1), NULL, tw_plan_convolve,
         &TW_IMAGE(.width = 290, .height = 220),
         &TW_CONVOLVE(.kernel = taps, .kernel_width = 3, .kernel_height = 4,
@@ -107,7 +108,7 @@ static void restoration(void **state) {
       &TW_INPAINT(.method = TW_INPAINT_CLASSIC, .iterations = 2));
 }
 
-static void notches(void **state) {
+static void restoration_by_notch(void **state) {
   enum { SIDE = 32, LINED = 64 };
   /* The stripes' strength varies, so that a fitted wave does not explain them. */
   float *striped = random_reals((size_t)SIDE * SIDE, TW_FLOAT);
@@ -123,7 +124,7 @@ static void notches(void **state) {
   TRY(1e-3, lined, NULL, tw_plan_notch, &TW_IMAGE(.width = LINED, .height = LINED), NULL);
 }
 
-static void watermarks(void **state) {
+static void filters_watermarks(void **state) {
   const tw_image image =
       TW_IMAGE(.width = TW_WATERMARK_SMALLEST_SIDE, .height = TW_WATERMARK_SMALLEST_SIDE);
   const tw_watermark_options options = TW_WATERMARK(.key = "key", .key_bytes = 3);
@@ -134,9 +135,9 @@ static void watermarks(void **state) {
 
 static void no_kernel_was_left_out(void **state) {
   static const char *const names[] = {KERNEL_NAMES};
-  const char *other_shapes = device_info.lanes == 1            ? "folded relay windows"
-                             : device_info.local_bytes < 65536 ? "fixed windows"
-                                                               : "fixed";
+  const char *other_shapes = device_info.lanes == 1                         ? "folded relay windows"
+                             : device_info.local_bytes < WINDOW_LOCAL_BYTES ? "fixed windows"
+                                                                            : "fixed";
   int missed = 0;
   for (size_t i = 0; i < COUNT(names); i++) {
     char word[64];
@@ -160,15 +161,19 @@ static void watermarks_in_part(void **state) {
   RESULT(x, NULL, tw_plan_watermark_detect, device, &small, &options);
 }
 
+/* A word picks the tests whose names begin with it. */
 int main(int count, char **words) {
   const bool simulated = count > 1 && !strcmp(words[1], "--simulated");
-  const struct CMUnitTest whole = cmocka_unit_test(watermarks),
+  const struct CMUnitTest whole = cmocka_unit_test(filters_watermarks),
                           part = cmocka_unit_test(watermarks_in_part);
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(transforms),  cmocka_unit_test(planned_large),
+      cmocka_unit_test(transforms),  cmocka_unit_test(transforms_planned_large),
       cmocka_unit_test(products),    cmocka_unit_test(filters),
-      cmocka_unit_test(restoration), cmocka_unit_test(notches),
+      cmocka_unit_test(restoration), cmocka_unit_test(restoration_by_notch),
       simulated ? part : whole,      cmocka_unit_test(no_kernel_was_left_out)};
+  char pattern[64];
+  snprintf(pattern, sizeof pattern, "%s*", count > 1 && !simulated ? words[1] : "");
+  cmocka_set_test_filter(pattern);
   if (getenv("TWIDDLE_THREADS")) shim.local_bytes = 32768; /* as on a small GPU */
   shim.cores = 1; /* so that small jobs take the kernels of large ones */
   return RUN_TESTS(tests);

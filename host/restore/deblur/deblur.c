@@ -7,6 +7,7 @@
 
 #include "fft/tile.h"
 #include "filter/convolution.h"
+#include "filter/gains.h"
 #include "reference/images.h"
 
 enum { WIDEST_VECTOR = 16, NOISE_SAMPLES = 1 << 18 };
@@ -34,7 +35,7 @@ static void choose_quiet_bins(tw_plan *plan, deblur_state *s) {
                count = tw_divide_up(tw_area(bins), stride);
   s->quiet_bins = tw_plan_host(plan, count, sizeof *s->quiet_bins);
   const tw_resource *mark = tw_plan_mark(plan);
-  tw_power(plan, s->gains, tw_area(bins), s->data);
+  TW_STEP(plan, planes, power, s->gains, tw_area(bins), s->data);
   const float *powers = tw_fetch_floats(plan, s->data, tw_area(bins));
   float *signal = tw_plan_host(plan, 2 * count, sizeof *signal);
   for (size_t i = 0; i < count && signal; i++) {
@@ -57,7 +58,7 @@ static double estimate_noise(tw_plan *plan, const deblur_state *s) {
   tw_apply_window(plan, &s->hann, s->seen, s->grid.seen_width,
                   tw_window_mean(plan, &s->hann, s->seen), s->pair, size);
   tw_plan_run_child(plan, s->forward, (tw_job){.first = s->pair, .output = s->spectra, .count = 1});
-  tw_power(plan, s->spectra, bins, s->pair);
+  TW_STEP(plan, planes, power, s->spectra, bins, s->pair);
   float *powers = tw_fetch_floats(plan, s->pair, bins);
   if (!powers || !s->quiet_count) return 0;
   for (size_t i = 0; i < s->quiet_count; i++) powers[i] = powers[s->quiet_bins[i]];
@@ -99,7 +100,7 @@ static void run(tw_plan *plan, const tw_job *job) {
   const bool total_variation = s->options.method == TW_DEBLUR_TV;
   const tw_span estimate = tw_span_at(s->pair, tw_area(plane_of(s->grid)) * sizeof(float));
   for (size_t c = 0; c < from.channels; c++) {
-    tw_extract(plan, job->first, from, (int)c, 1, s->seen, s->hann.size);
+    TW_STEP(plan, planes, extract, job->first, from, (int)c, 1, s->seen, s->hann.size);
     const double noise = s->options.noise > 0 ? s->options.noise : estimate_noise(plan, s);
     const double rho = total_variation ? 0.75 * pow(noise, 1.5) / DEBLUR_THRESHOLD
                                        : pow(noise / typical_gradient, 2);
@@ -113,7 +114,8 @@ static void run(tw_plan *plan, const tw_job *job) {
            tw_plan_report(plan, ((double)c + (double)i / (double)iterations) / from.channels);
            i++)
         iterate_on_device(plan, s, i, rho);
-    tw_insert(plan, estimate, s->grid.width, 1, 0, job->output, tw_output_of(&s->frame), c);
+    TW_STEP(plan, planes, insert, estimate, s->grid.width, 1, 0, job->output,
+            tw_output_of(&s->frame), c);
   }
 }
 

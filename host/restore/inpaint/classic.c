@@ -1,8 +1,8 @@
 #include <math.h>
 
 #include "fft/fft.h"
-#include "reference/images.h"
-#include "restore/inpaint/inpaint.h"
+
+#include "restore/inpaint/steps.h"
 
 typedef struct {
   picture block;
@@ -50,8 +50,8 @@ static tw_span make_basis(tw_plan *plan, size_t n, bool cosine) {
   return tw_plan_table(plan, basis, n * n * sizeof *basis);
 }
 
-static void descend_on_device(tw_plan *plan, const tw_canvas *canvas,
-                              const tw_inpaint_options *options, picture block) {
+void tw_launch_classic(tw_plan *plan, const tw_canvas *canvas, picture block,
+                       const tw_inpaint_options *options) {
   const work_list work = list_work(plan, canvas, block);
   if (!work.pixel_count) return;
   const bool cosine = options->basis == TW_BASIS_DCT;
@@ -85,14 +85,4 @@ static void descend_on_device(tw_plan *plan, const tw_canvas *canvas,
                 TW_SINGLE(fmax(options->h / pow(options->alpha, (double)i), 1e-15)),
                 TW_SINGLE(options->mu / pow(options->beta, (double)i)));
     }
-}
-
-void tw_descend_classic(tw_plan *plan, const tw_canvas *canvas, const tw_inpaint_options *options) {
-  const picture block =
-      options->block == TW_WHOLE_IMAGE ? canvas->size : tw_plane_of(options->block, options->block);
-  if (tw_on_host(plan))
-    tw_plan_note(plan, tw_reference_classic(tw_span_host(canvas->planes), canvas->host_unknown,
-                                            canvas->size, block, options));
-  else
-    descend_on_device(plan, canvas, options, block);
 }

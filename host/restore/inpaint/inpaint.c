@@ -1,8 +1,7 @@
-#include "restore/inpaint/inpaint.h"
-
+#include <math.h>
 #include <string.h>
 
-#include "reference/images.h"
+#include "restore/inpaint/steps.h"
 
 enum { MOST_CHANNELS = 4, LARGEST_BLOCK = 2048 };
 
@@ -13,13 +12,54 @@ typedef struct {
   uint8_t *host_unknown;
 } inpaint_state;
 
+/* Whether the unknown pixels lie together in a mostly known image, and are not scattered. */
+static bool has_holes(const tw_canvas *canvas) {
+  const uint8_t *unknown = canvas->host_unknown;
+  size_t count = 0, stretches = 0;
+  for (size_t i = 1; i < tw_area(canvas->size); i++) {
+    count += unknown[i];
+    stretches += unknown[i] > unknown[i - 1];
+  }
+  return 3 * count < tw_area(canvas->size) && count > 4 * stretches;
+}
+
+/* Each iteration moves the grid by irrational shares of a half block, so that no seams build up. */
+static size_t grid_shift(size_t iteration, double rate, size_t side) {
+  const size_t half = side / 2;
+  return (half - (size_t)(fmod((double)iteration * rate, 1) * (double)half)) % half;
+}
+
+/* Momentum descent on a log penalty of overlapping block spectra, whose threshold falls as it goes.
+ */
+static void descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
+                                const tw_inpaint_options *options) {
+  const double step = 2.4, last_threshold = 0.008;
+  const bool best = options->method == TW_INPAINT_BEST;
+  tw_blocks_of scales[] = {{16, best ? 0.3 : 1}, {32, 0.5}, {8, 0.2}};
+  const size_t scale_count = best ? TW_COUNT(scales) : 1, iterations = options->iterations;
+  TW_STEP(plan, inpaint, list_work, canvas, scales, scale_count);
+  /* What is known has further to travel into a hole, so there the descent is bolder. */
+  const bool holes = has_holes(canvas);
+  const double momentum = holes ? 0.73 : 0.62, first_threshold = holes ? 0.2 : 0.15;
+  const tw_span velocity = tw_plan_scratch(plan, tw_picture_extent(canvas->size).bytes);
+  for (size_t i = 0;; i++) {
+    TW_STEP(plan, inpaint, advance, canvas, scales, velocity, momentum, i == 0);
+    if (i == iterations || !tw_plan_report(plan, (double)i / (double)iterations)) break;
+    const double threshold = first_threshold * pow(last_threshold / first_threshold,
+                                                   (double)i / (double)tw_max(iterations - 1, 1));
+    for (const tw_blocks_of *s = scales; s < scales + scale_count; s++)
+      TW_STEP(plan, inpaint, add_gradient, canvas, s, grid_shift(i, 0.5698403, s->side),
+              grid_shift(i, 0.7548777, s->side), threshold, -step * s->weight, velocity);
+  }
+}
+
 static void run(tw_plan *plan, const tw_job *job) {
   const inpaint_state *s = plan->state;
   const picture p = s->frame.from;
   const tw_canvas canvas = {
       {p.width, p.height, p.channels, SAMPLE_REAL}, s->planes, s->unknown, s->host_unknown};
   /* Transparent pixels are no evidence either, though only the missing ones are replaced. */
-  tw_find_hidden(plan, &s->frame, job->first, job->second, s->unknown);
+  TW_STEP(plan, opacity, find_hidden, job->first, p, s->frame.has_alpha, job->second, s->unknown);
   if (!tw_plan_read(plan, s->unknown, s->host_unknown, tw_area(p))) return;
   if (!memchr(s->host_unknown, 0, tw_area(p))) {
     tw_plan_note(plan,
@@ -28,19 +68,16 @@ static void run(tw_plan *plan, const tw_job *job) {
     return;
   }
   if (s->options.method == TW_INPAINT_CLASSIC) {
-    tw_seed_planes(plan, p, p.channels, job->first, s->unknown, s->planes);
-    tw_descend_classic(plan, &canvas, &s->options);
+    const size_t side = s->options.block;
+    TW_STEP(plan, fill, seed, job->first, p, p.channels, s->unknown, s->planes);
+    TW_STEP(plan, inpaint, classic, &canvas,
+            side == TW_WHOLE_IMAGE ? canvas.size : tw_plane_of(side, side), &s->options);
   } else if (memchr(s->host_unknown, 1, tw_area(p))) {
     tw_smooth_fill(plan, p, p.channels, job->first, s->unknown, s->planes);
-    tw_descend_overlapping(plan, &canvas, &s->options);
+    descend_overlapping(plan, &canvas, &s->options);
   }
-  if (tw_on_host(plan))
-    tw_reference_merge(tw_span_host(job->first), p, tw_span_host(job->second),
-                       tw_span_host(s->planes), tw_span_host(job->output), s->frame.output_type);
-  else
-    TW_LAUNCH(plan, tw_image_kernel(plan, "merge"), tw_groups(tw_area(p)), TW_SPAN(job->first),
-              TW_SPAN(job->second), TW_MEMORY(s->planes), TW_SPAN(job->output), TW_VALUE(p),
-              TW_UINT(s->frame.output_type));
+  TW_STEP(plan, fill, merge, job->first, p, job->second, s->planes, job->output,
+          s->frame.output_type);
 }
 
 static tw_status read_inpaint(const tw_inpaint_options *given, picture p,

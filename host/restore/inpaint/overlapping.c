@@ -1,25 +1,19 @@
-/* Momentum descent on a log penalty of overlapping block spectra, whose threshold falls as it goes.
- * kernels/restore/inpaint/inpaint.cl finds the gradient; this file lists the work that the mask
- * calls for. */
+/* kernels/restore/inpaint/inpaint.cl finds the gradient over overlapping blocks; this file lists
+ * the work that the mask calls for, and launches it. */
 #include <math.h>
 #include <string.h>
 
-#include "reference/images.h"
-#include "restore/inpaint/inpaint.h"
-#include "sources.h"
+#include "restore/inpaint/steps.h"
 
-enum { MOST_SCALES = 3, CPU_TILE_BYTES = 400 * 1024, WIDEST_RUN = 144, STRETCH_PIECE = 256 };
-
-static const double step = 2.4, last_threshold = 0.008;
+enum { CPU_TILE_BYTES = 400 * 1024, WIDEST_RUN = 144, STRETCH_PIECE = 256 };
 
 typedef struct {
   size_t side;
-  double weight;
-
   unsigned lanes;
   size_t columns, runs[2], tile_bytes; /* runs in the even strips, and in the odd */
   tw_kernel *kernel;
-  tw_span corners, window;
+  tw_span corners, window, stretches;
+  size_t stretch_count; /* the first scale has these */
 } scale;
 
 static size_t tile_bytes(const scale *s, size_t channels, size_t columns) {
@@ -107,81 +101,44 @@ static size_t list_stretches(tw_plan *plan, const tw_canvas *canvas, tw_span *ta
   return count;
 }
 
-/* Whether the unknown pixels lie together in a mostly known image, and are not scattered. */
-static bool has_holes(const tw_canvas *canvas) {
-  const uint8_t *unknown = canvas->host_unknown;
-  size_t count = 0, stretches = 0;
-  for (size_t i = 1; i < tw_area(canvas->size); i++) {
-    count += unknown[i];
-    stretches += unknown[i] > unknown[i - 1];
-  }
-  return 3 * count < tw_area(canvas->size) && count > 4 * stretches;
-}
-
-/* Each iteration moves the grid by irrational shares of a half block, so that no seams build up. */
-static size_t grid_shift(size_t iteration, double rate, size_t side) {
-  const size_t half = side / 2;
-  return (half - (size_t)(fmod((double)iteration * rate, 1) * (double)half)) % half;
-}
-
-static void add_gradient(tw_plan *plan, const tw_canvas *canvas, const scale *s, size_t iteration,
-                         double threshold, tw_span velocity) {
-  const size_t shift_x = grid_shift(iteration, 0.5698403, s->side),
-               shift_y = grid_shift(iteration, 0.7548777, s->side);
-  if (tw_on_host(plan)) {
-    tw_plan_note(plan,
-                 tw_reference_block_gradient(tw_span_host(canvas->planes), canvas->host_unknown,
-                                             canvas->size, s->side, shift_x, shift_y, threshold,
-                                             -step * s->weight, tw_span_host(velocity)));
-    return;
-  }
-  for (int odd = 0; odd < 2; odd++)
-    TW_LAUNCH(plan, s->kernel, tw_divide_up(s->runs[odd], s->lanes), TW_MEMORY(canvas->planes),
-              TW_MEMORY(velocity), TW_VALUE(canvas->size), TW_MEMORY(s->corners),
-              TW_UINT(odd ? s->runs[0] : 0), TW_UINT(s->runs[odd]), TW_UINT(s->columns),
-              TW_INT(shift_x), TW_INT(shift_y), TW_MEMORY(s->window), TW_SINGLE(threshold),
-              TW_SINGLE(-step * s->weight), TW_LOCAL(s->tile_bytes));
-}
-
 static tw_kernel *scale_kernel(tw_plan *plan, const scale *s, const char *name) {
   return tw_plan_kernel(plan, &tw_source_restore_inpaint_inpaint, s->lanes, name, "-DSIDE=%zu",
                         s->side);
 }
 
-void tw_descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
-                            const tw_inpaint_options *options) {
-  const bool best = options->method == TW_INPAINT_BEST;
-  scale scales[MOST_SCALES] = {{.side = 16, .weight = best ? 0.3 : 1},
-                               {.side = 32, .weight = 0.5},
-                               {.side = 8, .weight = 0.2}};
-  const size_t scale_count = best ? MOST_SCALES : 1, iterations = options->iterations;
-  for (scale *s = scales; s < scales + scale_count; s++) {
+static void list_work(tw_plan *plan, const tw_canvas *canvas, tw_blocks_of *scales, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    scale *s = scales[i].work = tw_plan_host(plan, 1, sizeof *s);
+    if (!s) return;
+    s->side = scales[i].side;
     s->lanes = (unsigned)tw_min(plan->device->lanes, s->side);
     if (tile_bytes(s, canvas->size.channels, 2 * s->side) > tw_plan_local_bytes(plan)) s->lanes = 1;
     s->kernel = scale_kernel(plan, s, "gradient");
-    if (!s->kernel) continue;
     choose_run(plan, canvas->size, s);
     list_runs(plan, canvas, s);
     s->window = make_window(plan, s->side);
-  }
-  /* What is known has further to travel into a hole, so there the descent is bolder. */
-  const bool holes = has_holes(canvas);
-  const double momentum = holes ? 0.73 : 0.62, first_threshold = holes ? 0.2 : 0.15;
-  tw_span stretches;
-  const size_t stretch_count = list_stretches(plan, canvas, &stretches);
-  const tw_span velocity = tw_plan_scratch(plan, tw_picture_extent(canvas->size).bytes);
-  for (size_t i = 0;; i++) {
-    if (tw_on_host(plan))
-      tw_reference_advance(tw_span_host(canvas->planes), tw_span_host(velocity),
-                           canvas->host_unknown, canvas->size, momentum, i == 0);
-    else
-      TW_LAUNCH(plan, scale_kernel(plan, scales, "advance"), stretch_count,
-                TW_MEMORY(canvas->planes), TW_MEMORY(velocity), TW_MEMORY(canvas->unknown),
-                TW_VALUE(canvas->size), TW_MEMORY(stretches), TW_SINGLE(momentum), TW_UINT(i == 0));
-    if (i == iterations || !tw_plan_report(plan, (double)i / (double)iterations)) break;
-    const double threshold = first_threshold * pow(last_threshold / first_threshold,
-                                                   (double)i / (double)tw_max(iterations - 1, 1));
-    for (size_t s = 0; s < scale_count; s++)
-      add_gradient(plan, canvas, &scales[s], i, threshold, velocity);
+    if (!i) s->stretch_count = list_stretches(plan, canvas, &s->stretches);
   }
 }
+
+static void add_gradient(tw_plan *plan, const tw_canvas *canvas, const tw_blocks_of *blocks,
+                         size_t shift_x, size_t shift_y, double threshold, double step,
+                         tw_span velocity) {
+  const scale *s = blocks->work;
+  for (int odd = 0; odd < 2; odd++)
+    TW_LAUNCH(plan, s->kernel, tw_divide_up(s->runs[odd], s->lanes), TW_MEMORY(canvas->planes),
+              TW_MEMORY(velocity), TW_VALUE(canvas->size), TW_MEMORY(s->corners),
+              TW_UINT(odd ? s->runs[0] : 0), TW_UINT(s->runs[odd]), TW_UINT(s->columns),
+              TW_INT(shift_x), TW_INT(shift_y), TW_MEMORY(s->window), TW_SINGLE(threshold),
+              TW_SINGLE(step), TW_LOCAL(s->tile_bytes));
+}
+
+static void advance(tw_plan *plan, const tw_canvas *canvas, const tw_blocks_of *scales,
+                    tw_span velocity, double momentum, bool at_rest) {
+  const scale *s = scales->work;
+  TW_LAUNCH(plan, scale_kernel(plan, s, "advance"), s->stretch_count, TW_MEMORY(canvas->planes),
+            TW_MEMORY(velocity), TW_MEMORY(canvas->unknown), TW_VALUE(canvas->size),
+            TW_MEMORY(s->stretches), TW_SINGLE(momentum), TW_UINT(at_rest));
+}
+
+const tw_inpaint_steps tw_inpaint_kernels = {list_work, add_gradient, advance, tw_launch_classic};

@@ -31,19 +31,20 @@ static void split_plane(const tone_work *w, tw_span plane, tw_plan *to_guide, tw
                         double limit) {
   tw_apply(w->plan, to_guide, plane, w->guide);
   tw_apply(w->plan, to_base, plane, w->detail);
-  tw_combine(w->plan, w->size, PLANE_LIMIT, limit, plane, 0, w->detail, w->detail);
+  TW_STEP(w->plan, planes, combine, w->size, PLANE_LIMIT, limit, plane, 0, w->detail, w->detail);
 }
 
 static void multiply(const tone_work *w, tw_span a, tw_span b, tw_span result) {
-  tw_combine(w->plan, w->size, PLANE_PRODUCT, 0, a, 0, b, result);
+  TW_STEP(w->plan, planes, combine, w->size, PLANE_PRODUCT, 0, a, 0, b, result);
 }
 static void subtract(const tone_work *w, tw_span plane, tw_span noise) {
-  tw_combine(w->plan, w->size, PLANE_LINEAR, 1, plane, -1, noise, plane);
+  TW_STEP(w->plan, planes, combine, w->size, PLANE_LINEAR, 1, plane, -1, noise, plane);
 }
 
 /* The squares of the tones' weights add up to 1. */
 static void select_tone(const tone_work *w, int tone) {
-  tw_combine(w->plan, w->size, PLANE_TONE, tone, w->guide, TONES - 1, w->guide, w->tone);
+  TW_STEP(w->plan, planes, combine, w->size, PLANE_TONE, tone, w->guide, TONES - 1, w->guide,
+          w->tone);
 }
 
 typedef struct {
@@ -58,8 +59,8 @@ static void isolate_peaks(tw_plan *plan, const peak_filter *f, tw_span plane, do
   const picture grid = f->grid;
   tw_apply_window(plan, &f->flat, plane, f->flat.size.width, 0, f->padded, grid);
   tw_apply(plan, f->forward, f->padded, f->bins);
-  tw_power(plan, f->bins, tw_area(tw_bins_of(grid)), f->powers);
-  tw_unfold(plan, f->powers, grid, false, f->padded);
+  TW_STEP(plan, planes, power, f->bins, tw_area(tw_bins_of(grid)), f->powers);
+  TW_STEP(plan, planes, unfold, f->powers, grid, false, f->padded);
   tw_apply(plan, f->smooth, f->padded, f->powers);
   if (tw_on_host(plan))
     tw_reference_keep_peaks(tw_span_host(f->bins), tw_span_host(f->powers), grid, lowest,
@@ -130,7 +131,7 @@ void tw_clear_drifting_lines(tw_plan *plan, picture size, tw_span plane, bool co
       multiply(&w, w.tone, w.detail, w.work);
       tw_apply(plan, along, w.work, w.noise);
       tw_apply(plan, along, w.tone, w.work);
-      tw_combine(plan, size, PLANE_RECIPROCAL, 0.1, w.work, 0, w.work, w.work);
+      TW_STEP(plan, planes, combine, size, PLANE_RECIPROCAL, 0.1, w.work, 0, w.work, w.work);
       multiply(&w, w.noise, w.work, w.noise);
       multiply(&w, w.noise, w.tone, w.noise);
       subtract(&w, plane, w.noise);
@@ -149,11 +150,12 @@ void tw_clear_even_lines(tw_plan *plan, picture size, tw_span plane, bool column
   float *factors = tw_plan_host(plan, (size_t)size.width + size.height, sizeof *factors);
   for (int round = 0; round < 4 && tw_plan_report(plan, 0); round++) {
     tw_apply(plan, to_base, plane, w.detail);
-    tw_combine(plan, size, PLANE_LINEAR, 1, plane, -1, w.detail, w.detail);
+    TW_STEP(plan, planes, combine, size, PLANE_LINEAR, 1, plane, -1, w.detail, w.detail);
     multiply(&w, w.detail, w.detail, w.work);
     tw_apply(plan, nearby, w.work, w.tone);
     /* At first the lines themselves make everything look rough, so all pixels count alike. */
-    tw_combine(plan, size, PLANE_RECIPROCAL, round ? 1e-5 : 1, w.tone, 0, w.tone, w.tone);
+    TW_STEP(plan, planes, combine, size, PLANE_RECIPROCAL, round ? 1e-5 : 1, w.tone, 0, w.tone,
+            w.tone);
     multiply(&w, w.tone, w.detail, w.work);
     const float *sums = tw_line_sums(plan, w.work, size, columns, 1),
                 *weights = tw_line_sums(plan, w.tone, size, columns, 1);
@@ -169,7 +171,7 @@ double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_spa
   const tw_resource *mark = tw_plan_mark(plan);
   const tw_span presence = tw_new_plane(plan, size);
   const tw_window flat = tw_make_window(plan, size, 0);
-  tw_combine(plan, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
+  TW_STEP(plan, planes, combine, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
   if (tw_on_host(plan))
     tw_reference_presence(tw_span_host(original), tw_span_host(cleaned), size,
                           tw_span_host(presence));
@@ -177,8 +179,8 @@ double tw_spare_flat_areas(tw_plan *plan, picture size, tw_span original, tw_spa
     TW_LAUNCH(plan, tw_image_kernel(plan, "presence"),
               tw_vector_groups(plan, size.width, size.height), TW_MEMORY(original),
               TW_MEMORY(cleaned), TW_MEMORY(presence), TW_UINT(size.width), TW_UINT(size.height));
-  tw_combine(plan, size, PLANE_PRODUCT, 0, cleaned, 0, presence, cleaned);
-  tw_combine(plan, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
+  TW_STEP(plan, planes, combine, size, PLANE_PRODUCT, 0, cleaned, 0, presence, cleaned);
+  TW_STEP(plan, planes, combine, size, PLANE_LINEAR, 1, original, -1, cleaned, cleaned);
   const double share = tw_window_mean(plan, &flat, presence);
   tw_plan_rewind(plan, mark);
   return share;

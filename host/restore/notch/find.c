@@ -25,7 +25,7 @@ void tw_analyse(tw_analysis *a, tw_span plane) {
   a->mean = tw_window_mean(a->plan, &a->hann, plane);
   tw_apply_window(a->plan, &a->hann, plane, a->size.width, a->mean, a->windowed, a->size);
   tw_apply(a->plan, a->fft, a->windowed, a->bins);
-  tw_power(a->plan, a->bins, count, a->device_powers);
+  TW_STEP(a->plan, planes, power, a->bins, count, a->device_powers);
   tw_plan_read(a->plan, a->device_powers, a->powers, count * sizeof *a->powers);
 }
 

@@ -120,14 +120,14 @@ void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *wav
            .factors = tw_plan_host(plan, 2 * tw_max(waves->count, 2),
                                    ((size_t)size.width + size.height) * sizeof(float))};
   tw_apply(plan, tw_mask_child(plan, size, laplacian, 3), plane, s.rest);
-  tw_combine(plan, size, PLANE_LINEAR, 0, plane, 0, plane, cleaned);
+  TW_STEP(plan, planes, combine, size, PLANE_LINEAR, 0, plane, 0, plane, cleaned);
   tw_apply_window(plan, &analysis->hann, cleaned, size.width, -1, s.weights, size);
   for (int sweep = 0; sweep < SWEEPS && tw_plan_report(plan, 0); sweep++) {
     if (sweep) {
-      tw_combine(plan, size, PLANE_PRODUCT, 0, s.rest, 0, s.rest, cleaned);
+      TW_STEP(plan, planes, combine, size, PLANE_PRODUCT, 0, s.rest, 0, s.rest, cleaned);
       tw_apply(plan, average, cleaned, s.weights);
-      tw_combine(plan, size, PLANE_RECIPROCAL, pow(2.0 / 255, 2), s.weights, 0, s.weights,
-                 s.weights);
+      TW_STEP(plan, planes, combine, size, PLANE_RECIPROCAL, pow(2.0 / 255, 2), s.weights, 0,
+              s.weights, s.weights);
     }
     measure_weights(&s);
     for (size_t i = 0; i < waves->count; i++)

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "filter/convolution.h"
+#include "filter/gains.h"
 
 /* A smaller image has too few bins to tell a peak from its surroundings. */
 enum { SMALLEST_SIDE = 16, LEADING_WAVES = 4 };
@@ -77,11 +78,11 @@ static void run(tw_plan *plan, const tw_job *job) {
   const picture from = s->frame.from;
   tw_findings *found = tw_job_findings(plan, job);
   for (size_t c = 0; c < from.channels; c++) {
-    tw_extract(plan, job->first, from, (int)c, 1, s->plane, s->analysis.size);
+    TW_STEP(plan, planes, extract, job->first, from, (int)c, 1, s->plane, s->analysis.size);
     const bool changed =
         tw_min(from.width, from.height) >= SMALLEST_SIDE && clean_plane(plan, s, found);
-    tw_insert(plan, changed ? s->cleaned : s->plane, from.width, 1, 0, job->output,
-              tw_output_of(&s->frame), c);
+    TW_STEP(plan, planes, insert, changed ? s->cleaned : s->plane, from.width, 1, 0, job->output,
+            tw_output_of(&s->frame), c);
   }
 }
 

@@ -5,7 +5,7 @@
 
 #include <complex.h>
 
-#include "image/planes.h"
+#include "filter/children.h"
 
 enum { TW_MOST_WAVES = 160 };
 

@@ -1,0 +1,68 @@
+#include <math.h>
+
+#include "fft/tile.h"
+#include "filter/gains.h"
+#include "filter/methods.h"
+#include "filter/spectral.h"
+
+static size_t reach_after(tw_reach reach, size_t inputs) {
+  const ptrdiff_t after = (ptrdiff_t)reach.outputs + reach.origin - (ptrdiff_t)inputs;
+  return after > 0 ? (size_t)after : 0;
+}
+
+static size_t cyclic_length(tw_reach reach, size_t inputs, size_t unit) {
+  return tw_padded_length(
+      inputs + reach_after(reach, inputs) + reach.taps - 1 - (size_t)reach.origin, unit);
+}
+
+/* The transform of symmetric taps, whose middle is the origin, by Chebyshev's recurrence. */
+static const double *real_gains(tw_plan *plan, tw_reach reach, size_t n, size_t count,
+                                double gain) {
+  double *gains = tw_plan_host(plan, count, sizeof *gains);
+  const float *middle = reach.factors + reach.taps / 2;
+  for (size_t k = 0; k < count && gains; k++) {
+    const double first = cos(2 * M_PI * (double)k / (double)n);
+    double sum = middle[0], previous = 1, current = first;
+    for (size_t j = 1; j <= reach.taps / 2; j++) {
+      const double next = 2 * first * current - previous;
+      sum += 2 * middle[j] * current;
+      previous = current;
+      current = next;
+    }
+    gains[k] = gain * sum;
+  }
+  return gains;
+}
+
+static tw_span dense_gains(tw_plan *plan, const tw_convolution *c, picture grid) {
+  const picture size = tw_plane_of(c->across.taps, c->down.taps);
+  float *taps = tw_plan_host(plan, tw_area(size), sizeof *taps);
+  if (!taps) return (tw_span){0};
+  for (size_t i = 0; i < tw_area(size); i++)
+    taps[i] = (float)tw_tap(c, i / size.width, i % size.width);
+  const tw_span gains =
+      tw_kernel_gains(plan, grid, taps, size, (size_t)c->across.origin, (size_t)c->down.origin);
+  tw_plan_release(plan, taps);
+  return gains;
+}
+
+picture tw_passes_grid(const tw_frame *frame, const tw_convolution *c) {
+  return tw_plane_of(cyclic_length(c->across, frame->from.width, 2),
+                     cyclic_length(c->down, frame->from.height, 1));
+}
+
+void tw_plan_passes(tw_plan *plan, const tw_frame *frame, const tw_convolution *c, picture grid) {
+  tw_spectral_filter filter = {.grid = grid,
+                               .to = tw_convolved(frame, c),
+                               .border = c->border,
+                               .offset = c->offset,
+                               .right = reach_after(c->across, frame->from.width),
+                               .below = reach_after(c->down, frame->from.height)};
+  if (!c->kernel && c->identity == 0 && tw_spectral_fuses(plan, grid)) {
+    filter.across = real_gains(plan, c->across, grid.width, grid.width / 2 + 1, c->gain);
+    filter.down = real_gains(plan, c->down, grid.height, grid.height, 1);
+  } else {
+    filter.gains = dense_gains(plan, c, grid);
+  }
+  tw_plan_spectral(plan, frame, &filter);
+}

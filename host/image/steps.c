@@ -1,0 +1,104 @@
+/* The steps of steps.h as launches. */
+#include "image/frame.h"
+
+static size_t groups(picture size) { return tw_row_groups(size.width, size.height); }
+
+static void extract(tw_plan *plan, tw_span image, picture p, int channel, size_t shrink,
+                    tw_span plane, picture size) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "extract"), groups(size), TW_SPAN(image), TW_SPAN(plane),
+            TW_VALUE(p), TW_INT(channel), TW_UINT(shrink), TW_UINT(size.width),
+            TW_UINT(size.height));
+}
+
+static void insert(tw_plan *plan, tw_span plane, size_t pitch, double gain, double bias,
+                   tw_span image, picture p, size_t channel) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "insert"), groups(p), TW_SPAN(plane), TW_SPAN(image),
+            TW_VALUE(p), TW_UINT(channel), TW_UINT(pitch), TW_SINGLE(gain), TW_SINGLE(bias));
+}
+
+static void combine(tw_plan *plan, picture size, uint32_t operation, double p, tw_span a, double q,
+                    tw_span b, tw_span result) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "combine"), tw_groups(tw_area(size)), TW_SPAN(a),
+            TW_SPAN(b), TW_SPAN(result), TW_ULONG(tw_area(size)), TW_UINT(operation), TW_SINGLE(p),
+            TW_SINGLE(q));
+}
+
+static void window(tw_plan *plan, tw_span plane, picture size, size_t pitch, double mean,
+                   tw_span across, tw_span down, tw_span padded, picture padded_size) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "window"), groups(padded_size), TW_SPAN(plane),
+            TW_MEMORY(padded), TW_MEMORY(across), TW_MEMORY(down), TW_SINGLE(mean), TW_VALUE(size),
+            TW_UINT(pitch), TW_UINT(padded_size.width), TW_UINT(padded_size.height));
+}
+
+static void power(tw_plan *plan, tw_span bins, size_t count, tw_span powers) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "power"), tw_groups(count), TW_MEMORY(bins),
+            TW_MEMORY(powers), TW_ULONG(count));
+}
+
+static void unfold(tw_plan *plan, tw_span powers, picture size, bool for_show, tw_span plane) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "unfold"), groups(size), TW_MEMORY(powers),
+            TW_MEMORY(plane), TW_UINT(size.width), TW_UINT(size.height), TW_UINT(for_show));
+}
+
+static void project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
+                    size_t count, tw_span sums) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "project"), size.height, TW_SPAN(plane),
+            TW_MEMORY(weights.memory ? weights : vectors), TW_MEMORY(vectors), TW_MEMORY(sums),
+            TW_UINT(size.width), TW_UINT(size.height), TW_UINT(count),
+            TW_UINT(weights.memory != NULL));
+}
+
+static void column_sums(tw_plan *plan, tw_span plane, picture size, size_t strips, tw_span sums) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "column_sums"), tw_vector_groups(plan, size.width, 1),
+            TW_MEMORY(plane), TW_MEMORY(sums), TW_UINT(size.width), TW_UINT(size.height),
+            TW_UINT(strips));
+}
+
+static void add_outer_products(tw_plan *plan, tw_span plane, picture size, tw_span factors,
+                               size_t count) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "add_outer_products"), groups(size), TW_MEMORY(plane),
+            TW_MEMORY(factors), TW_UINT(size.width), TW_UINT(size.height), TW_UINT(count));
+}
+
+static void row_errors(tw_plan *plan, tw_span first, picture p, tw_span second,
+                       uint32_t second_type, tw_span sums) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "row_errors"), p.height, TW_SPAN(first), TW_SPAN(second),
+            TW_MEMORY(sums), TW_VALUE(p), TW_UINT(second_type));
+}
+
+static void drop_small(tw_plan *plan, tw_span values, tw_span powers, size_t count, size_t parts,
+                       float least_power) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "drop_small"), tw_groups(count * parts), TW_MEMORY(values),
+            TW_MEMORY(powers), TW_ULONG(count), TW_UINT(parts), TW_SINGLE(least_power));
+}
+
+const tw_planes_steps tw_planes_kernels = {
+    extract,    insert,    combine, window, power, unfold, project, column_sums, add_outer_products,
+    row_errors, drop_small};
+
+static void premultiply(tw_plan *plan, tw_span image, picture p, tw_span weighted) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "premultiply"), tw_groups(tw_area(p)), TW_SPAN(image),
+            TW_MEMORY(weighted), TW_VALUE(p));
+}
+
+static void unpremultiply(tw_plan *plan, tw_span weighted, double faintest, tw_span image,
+                          picture p) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "unpremultiply"), tw_groups(tw_area(p)),
+            TW_MEMORY(weighted), TW_SPAN(image), TW_VALUE(p), TW_SINGLE(faintest));
+}
+
+static void find_hidden(tw_plan *plan, tw_span image, picture p, bool has_alpha, tw_span missing,
+                        tw_span hidden) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "find_hidden"), tw_groups(tw_area(p)), TW_SPAN(image),
+            TW_SPAN(missing.memory ? missing : image), TW_MEMORY(hidden), TW_VALUE(p),
+            TW_UINT(has_alpha), TW_UINT(missing.memory != NULL));
+}
+
+static void restore_alpha(tw_plan *plan, tw_span original, picture p, tw_span colours,
+                          tw_span image, uint32_t type) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "restore_alpha"), tw_groups(tw_area(p)), TW_SPAN(original),
+            TW_MEMORY(colours), TW_SPAN(image), TW_VALUE(p), TW_UINT(type));
+}
+
+const tw_opacity_steps tw_opacity_kernels = {premultiply, unpremultiply, find_hidden,
+                                             restore_alpha};

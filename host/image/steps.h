@@ -1,0 +1,80 @@
+/* The steps that every job on pictures stands on. Planes hold floats. */
+#pragma once
+
+#include "image/picture.h"
+#include "runtime/steps.h"
+
+static inline size_t tw_area(picture p) { return (size_t)p.width * p.height; }
+
+typedef struct {
+  /* A channel or CHANNEL_GREY, averaged over squares of `shrink`; the edge repeats to fill `size`.
+   */
+  void (*extract)(tw_plan *, tw_span image, picture p, int channel, size_t shrink, tw_span plane,
+                  picture size);
+
+  /* Writes gain × plane + bias, from rows `pitch` apart, to a channel. */
+  void (*insert)(tw_plan *, tw_span plane, size_t pitch, double gain, double bias, tw_span image,
+                 picture p, size_t channel);
+
+  /* One of the PLANE_* operations. The result may be an input. */
+  void (*combine)(tw_plan *, picture size, uint32_t operation, double p, tw_span a, double q,
+                  tw_span b, tw_span result);
+
+  /* (plane - mean) × across × down, from rows `pitch` apart, with zeros to fill `padded_size`. */
+  void (*window)(tw_plan *, tw_span plane, picture size, size_t pitch, double mean, tw_span across,
+                 tw_span down, tw_span padded, picture padded_size);
+
+  void (*power)(tw_plan *, tw_span bins, size_t count, tw_span powers);
+
+  /* A real FFT's powers over all of its bins; `for_show`, centred and as log(1 + magnitude). */
+  void (*unfold)(tw_plan *, tw_span powers, picture size, bool for_show, tw_span plane);
+
+  /* sums[k][y] = Σ plane[y][x] weights[y][x] vectors[k][x]. Weights are optional. */
+  void (*project)(tw_plan *, tw_span plane, tw_span weights, picture size, tw_span vectors,
+                  size_t count, tw_span sums);
+
+  /* The sum of each column within each of some equal strips. */
+  void (*column_sums)(tw_plan *, tw_span plane, picture size, size_t strips, tw_span sums);
+
+  /* For each product, `factors` has a row's values and then a column's. */
+  void (*add_outer_products)(tw_plan *, tw_span plane, picture size, tw_span factors, size_t count);
+
+  /* Each row's sum of squared differences between two images. */
+  void (*row_errors)(tw_plan *, tw_span first, picture p, tw_span second, uint32_t second_type,
+                     tw_span sums);
+
+  /* Zeroes the values, of `parts` floats each, whose power is below a limit. */
+  void (*drop_small)(tw_plan *, tw_span values, tw_span powers, size_t count, size_t parts,
+                     float least_power);
+} tw_planes_steps;
+TW_DECLARE_STEPS(planes);
+
+typedef struct {
+  void (*premultiply)(tw_plan *, tw_span image, picture p, tw_span weighted);
+
+  /* Colours are zero where the opacity is below `faintest`. */
+  void (*unpremultiply)(tw_plan *, tw_span weighted, double faintest, tw_span image, picture p);
+
+  /* One byte for each pixel: whether it is transparent, or set in the optional `missing`. */
+  void (*find_hidden)(tw_plan *, tw_span image, picture p, bool has_alpha, tw_span missing,
+                      tw_span hidden);
+
+  /* The original's alpha, with `colours` wherever that lets any show. */
+  void (*restore_alpha)(tw_plan *, tw_span original, picture p, tw_span colours, tw_span image,
+                        uint32_t type);
+} tw_opacity_steps;
+TW_DECLARE_STEPS(opacity);
+
+typedef struct {
+  /* The image's first `channels` as planes, with unknown pixels zero. */
+  void (*seed)(tw_plan *, tw_span image, picture p, size_t channels, tw_span unknown,
+               tw_span planes);
+
+  /* Fills the unknown pixels of seeded planes smoothly from the others. */
+  void (*smooth)(tw_plan *, tw_span planes, picture size, tw_span unknown);
+
+  /* The planes where pixels are missing, and the original elsewhere. */
+  void (*merge)(tw_plan *, tw_span original, picture p, tw_span missing, tw_span planes,
+                tw_span image, uint32_t type);
+} tw_fill_steps;
+TW_DECLARE_STEPS(fill);
