@@ -7,8 +7,6 @@ function(add_peer name source)
   target_link_libraries(${name} PRIVATE ${ARGN})
 endfunction()
 
-add_peer(peer_kernel kernel.c OpenCL::OpenCL)
-
 find_path(VKFFT_HEADER vkFFT.h)
 if(VKFFT_HEADER)
   add_peer(peer_vkfft vkfft.c OpenCL::OpenCL m)

@@ -8,11 +8,13 @@ import argparse
 import platform
 from pathlib import Path
 
+import against
 import calls
 import command
 import filters
 import products
 import transforms
+import versions
 from race import CORES, Settings
 
 import twiddle
@@ -24,7 +26,6 @@ GROUPS = {
     "sweep": transforms.sweep,
     "products": products.table,
     "filters": filters.linear,
-    "restoration": filters.restoration,
     "inpainting": filters.inpainting,
     "folders": command.folders,
     "startup": command.startup,
@@ -44,17 +45,17 @@ def main() -> None:
     parser.add_argument("--photo", type=Path, help="for the image lines; default: a drawn scene")
     parser.add_argument("--chart", type=Path, help="where to draw the sweep")
     parser.add_argument(
-        "--prototypes",
-        type=Path,
-        help="a folder with spikes/ring.cl, recipes/notch.py and recipes/deblur.py to race too",
+        "--against",
+        metavar="COMMIT",
+        help=f"build that commit and race it, in place of the peers, in {', '.join(against.GROUPS)}",
     )
     given = parser.parse_args()
-    if unknown := set(given.groups) - set(GROUPS):
-        parser.error(f"there is no group {min(unknown)}")
+    known = against.GROUPS if given.against else GROUPS
+    if unknown := set(given.groups) - set(known):
+        parser.error(f"the groups are {', '.join(known)}; not {min(unknown)}")
     settings = Settings(
         int(given.device) if given.device.isdigit() else given.device,
         given.seconds,
-        given.prototypes,
         given.photo,
         given.chart,
     )
@@ -63,8 +64,12 @@ def main() -> None:
     print(f"Twiddle {twiddle.__version__} on {machine}, --device {given.device}")
     for device in twiddle.devices():
         print(f"- {device.index}: {device.name}, {device.platform} {device.driver}")
-    for name in given.groups or [name for name in GROUPS if name != "sweep"]:
-        GROUPS[name](settings)
+    other = versions.build(given.against) if given.against else None
+    for name in given.groups or [name for name in known if name != "sweep"]:
+        if other:
+            against.table(name, settings, given.against, other)
+        else:
+            GROUPS[name](settings)
         twiddle.forget_plans()
 
 

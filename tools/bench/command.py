@@ -11,10 +11,16 @@ from pathlib import Path
 import numpy as np
 from photographs import photograph
 from PIL import Image
-from race import BUILD, CORES, Contender, Settings, heading, race, ratios, row, verify
+from race import BUILD, CORES, Array, Contender, Settings, heading, race, ratios, row, verify
 
 
-def _twiddle(settings: Settings, folder: Path, words: str, **environment: str) -> tuple[float, int]:
+def run(
+    settings: Settings,
+    folder: Path,
+    words: str,
+    program: Path = BUILD / "bin/twiddle",
+    environment: dict[str, str] | None = None,
+) -> tuple[float, int]:
     """Seconds, and the peak of memory in MiB."""
     # A child of this large process would start out with its peak.
     measure = ["/usr/bin/time", "-f", "%M", "-o", "peak.txt"]
@@ -22,7 +28,7 @@ def _twiddle(settings: Settings, folder: Path, words: str, **environment: str) -
     subprocess.run(
         [
             *measure,
-            BUILD / "bin/twiddle",
+            program,
             *words.split(),
             "--quiet",
             "--overwrite",
@@ -30,11 +36,15 @@ def _twiddle(settings: Settings, folder: Path, words: str, **environment: str) -
             str(settings.device),
         ],
         cwd=folder,
-        env=os.environ | environment,
+        env=os.environ | (environment or {}),
         check=True,
         stdout=subprocess.DEVNULL,
     )
     return time.perf_counter() - began, int((folder / "peak.txt").read_text()) >> 10
+
+
+def read_picture(path: Path) -> Array:
+    return np.asarray(Image.open(path), np.float32)
 
 
 def _save(settings: Settings, path: Path, height: int, width: int) -> None:
@@ -44,7 +54,7 @@ def _save(settings: Settings, path: Path, height: int, width: int) -> None:
     )
 
 
-def _album(settings: Settings, folder: Path, count: int, height: int, width: int) -> list[str]:
+def album(settings: Settings, folder: Path, count: int, height: int, width: int) -> list[str]:
     names = [f"{i}.jpg" for i in range(count)]
     _save(settings, folder / names[0], height, width)
     for name in names[1:]:
@@ -56,13 +66,11 @@ def _against_libvips(settings: Settings, folder: Path) -> None:
     heading(
         "12 JPEGs of 12 megapixels, Gaussian of sigma 8 (target 1.3x)", "seconds a file", "libvips"
     )
-    names = _album(settings, folder / "in", 12, 3000, 4000)
+    names = album(settings, folder / "in", 12, 3000, 4000)
 
     def ours() -> float:
         shutil.rmtree(folder / "ours", ignore_errors=True)
-        return _twiddle(
-            settings, folder, "gaussian in -o ours --sigma 8 --border edge --quality 90"
-        )[0]
+        return run(settings, folder, "gaussian in -o ours --sigma 8 --border edge --quality 90")[0]
 
     def vips(name: str) -> None:
         subprocess.run(
@@ -86,10 +94,7 @@ def _against_libvips(settings: Settings, folder: Path) -> None:
         )
         times = race({"ours": ours, **peers}, settings)
     if peers:
-        got, wanted = (
-            np.asarray(Image.open(place / names[-1]), np.float32)
-            for place in (folder / "ours", folder)
-        )
+        got, wanted = (read_picture(place / names[-1]) for place in (folder / "ours", folder))
         verify("ours", got, wanted, 0.03)
     row(times["ours"] / len(names), *ratios(times, ["libvips"], 1.3))
 
@@ -102,13 +107,13 @@ def folders(settings: Settings) -> None:
         _save(settings, folder / "huge.jpg", 8660, 11548)
         row(
             "one JPEG of 100 megapixels",
-            *_twiddle(settings, folder, "gaussian huge.jpg -o soft.jpg --sigma 8"),
+            *run(settings, folder, "gaussian huge.jpg -o soft.jpg --sigma 8"),
         )
         for count in 100, 1000:
-            _album(settings, folder / str(count), count, 512, 768)
+            album(settings, folder / str(count), count, 512, 768)
             row(
                 f"{count} JPEGs of 768 x 512",
-                *_twiddle(settings, folder, f"gaussian {count} -o out{count} --sigma 8"),
+                *run(settings, folder, f"gaussian {count} -o out{count} --sigma 8"),
             )
 
 
@@ -150,7 +155,7 @@ def startup(settings: Settings) -> None:
                 ("POCL_CACHE_DIR", "TWIDDLE_CACHE_DIR", "CUDA_CACHE_PATH"),
                 str(folder / f"cache{number}"),
             )
-            cold, *warm = (_twiddle(settings, folder, words, **caches)[0] for _ in range(6))
+            cold, *warm = (run(settings, folder, words, environment=caches)[0] for _ in range(6))
             row(
                 " ".join(word for word in words.split() if word.isalpha() and len(word) > 1),
                 cold,
@@ -161,7 +166,7 @@ def startup(settings: Settings) -> None:
             "bigmul of ten million digits",
             "",
             min(
-                _twiddle(settings, folder, "bigmul long.txt long.txt -o product.txt")[0]
+                run(settings, folder, "bigmul long.txt long.txt -o product.txt")[0]
                 for _ in range(3)
             ),
         )

@@ -1,8 +1,7 @@
-"""Filters and reconstruction against OpenCV, and against the same methods in NumPy and SciPy."""
+"""Filters and reconstruction against OpenCV."""
 
 import importlib.util
 import resource
-import runpy
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -11,8 +10,7 @@ from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
-import scipy.fft
-from demo import psnr, stripes
+from demo import psnr
 from photographs import photograph
 from race import CORES, Array, Contender, Settings, heading, race, ratios, row, verify
 
@@ -77,39 +75,6 @@ def _compare(
         times["peer"] = time.perf_counter() - began
         theirs = f"{psnr(result, truth):.1f} dB"
     row(name, 1e3 * times["ours"], quality, f"{target}x", *ratios(times, ["peer"], target), theirs)
-
-
-def restoration(settings: Settings) -> None:
-    heading(
-        "Restoration of 4000 x 3000 floats",
-        "work",
-        "ms",
-        "PSNR",
-        "target",
-        "NumPy and SciPy",
-        "their PSNR",
-    )
-    truth, waves = 0.2 + 0.6 * photograph(settings, HEIGHT, WIDTH), stripes(HEIGHT, WIDTH)
-    striped, psf = (
-        (truth + waves).astype(np.float32),
-        (np.eye(19) + np.eye(19, k=1) * np.arange(19) / 9) / 38,
-    )
-    blurred = twiddle.convolve(truth, psf) + np.random.default_rng(0).normal(
-        0, 0.01, truth.shape
-    ).astype(np.float32)
-    for name, ours, function, arguments in (
-        ("notch", twiddle.notch, "remove", (striped,)),
-        ("deblur", twiddle.deblur, "deblur", (blurred, psf)),
-    ):
-        peer = None
-        if settings.prototypes:
-            recipe = runpy.run_path(str(settings.prototypes / f"recipes/{name}.py"))
-            peer = partial(recipe[function], *arguments)
-        with scipy.fft.set_workers(CORES):
-            _compare(
-                name, truth, partial(ours, *arguments, device=settings.device), peer, 5, settings
-            )
-        twiddle.forget_plans()
 
 
 def _masked(settings: Settings, height: int, width: int, colour: bool) -> tuple[Array, Array]:

@@ -1,15 +1,14 @@
-"""Exact products against NTL, FLINT, GMP and a kernel made for one length."""
+"""Exact products against NTL, FLINT and GMP."""
 
-import ctypes
 import importlib.util
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
-from ctypes import c_double, c_long, c_size_t, c_uint64, c_void_p
+from ctypes import c_double, c_long, c_uint64
 from typing import Any
 
 import numpy as np
-from on_device import Buffer, Job
+from on_device import Job
 from race import (
     CORES,
     Array,
@@ -123,57 +122,6 @@ def _moduli(settings: Settings) -> None:
             row(name, 1e6 * times["ours"] / len(arrays[0]), *ratios(times, ["NTL", "FLINT"], 5))
 
 
-def _prototype(source: str, job: Job, n: int, wanted: Array) -> Contender:
-    """The kernel takes eight products a group, and centred, bit-reversed roots as doubles."""
-    q, bits, library = PRIME_49, n.bit_length() - 1, adapter("kernel")
-    assert library
-    psi = next(
-        root for g in range(2, 99) if pow(root := pow(g, (q - 1) // (2 * n), q), n, q) == q - 1
-    )
-    roots = [
-        pow(psi, sign * int(f"{k:0{bits}b}"[::-1], 2), q) for sign in (1, -1) for k in range(n)
-    ]
-    table = Buffer(job.context, np.array([root - q * (root > q // 2) for root in roots], float))
-    library.peer_build.restype = c_void_p
-    kernel = c_void_p(
-        library.peer_build(job.queue, source.encode(), f"-w -DN={n}".encode(), b"product")
-    )
-
-    def work() -> None:
-        values = [
-            *(buffer.memory for buffer in (*job.buffers, table)),
-            (c_double * 2)(q, 1 / q),
-            c_double(pow(n, -1, q)),
-        ]
-        sizes, places = (
-            (c_size_t * 6)(*map(ctypes.sizeof, values)),
-            (c_void_p * 6)(*map(ctypes.addressof, values)),
-        )
-        library.peer_launch(job.queue, kernel, c_size_t(len(wanted) // 8), 6, sizes, places)
-
-    work()
-    verify("the prototype", job.buffers[2].take(), wanted, 0)
-    return work
-
-
-def _lengths(settings: Settings) -> None:
-    heading("Negacyclic products modulo a 49-bit prime", "n", "us a product", "target", "prototype")
-    for n, target in (256, 1), (1024, 1.1), (4096, 1.1):
-        job, _, _, wanted = _ring_job(n, PRIME_49, settings)
-        contenders: dict[str, Contender] = {"ours": job}
-        if settings.prototypes:
-            contenders["prototype"] = _prototype(
-                (settings.prototypes / "spikes/ring.cl").read_text(), job, n, wanted
-            )
-        times = race(contenders, settings)
-        row(
-            n,
-            1e6 * times["ours"] / len(wanted),
-            f"{target}x",
-            *ratios(times, ["prototype"], target),
-        )
-
-
 def _big_integers(settings: Settings) -> None:
     heading("Integers of 2^26 bits; GMP uses one core", "from", "ms", "target", "GMP")
     f, g = np.random.default_rng(0).integers(0, 2**64, (2, 1 << 20), np.uint64)
@@ -205,6 +153,5 @@ def _big_integers(settings: Settings) -> None:
 
 
 def table(settings: Settings) -> None:
-    _lengths(settings)
     _moduli(settings)
     _big_integers(settings)

@@ -22,7 +22,6 @@ BUILD = Path(__file__).resolve().parents[2] / "build"
 class Settings:
     device: str | int
     seconds: float
-    prototypes: Path | None
     photo: Path | None
     chart: Path | None
 

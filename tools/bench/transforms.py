@@ -53,7 +53,7 @@ LINES = [
 ]
 
 
-def _label(x: Array) -> str:
+def label(x: Array) -> str:
     kind = {"F": "", "D": " double", "f": " real"}[x.dtype.char]
     return f"{len(x)} of {' x '.join(map(str, x.shape[1:]))}{kind}"
 
@@ -101,7 +101,7 @@ def _measure(
         except ArithmeticError as error:
             if name in ("ours", "NumPy"):
                 raise
-            print(f"{_label(x)}: {error}, and is left out", file=sys.stderr)
+            print(f"{label(x)}: {error}, and is left out", file=sys.stderr)
     with ThreadPoolExecutor(CORES) as pool:
         return race(contenders | {"copy": _copier(x, pool)}, settings)
 
@@ -132,7 +132,7 @@ def table(settings: Settings) -> None:
         )
         all_times.append(times)
         row(
-            _label(x),
+            label(x),
             1e3 * times["ours"],
             f"{times['copy'] / times['ours']:.0%}",
             f"{line.target}x",
@@ -155,10 +155,11 @@ def opencl(settings: Settings) -> None:
     heading("FFTs against OpenCL libraries (target 5x)", "work", "ms", *peers)
     for line in _usable_lines(settings):
         times = _measure(x := line.data(), peers, settings, context_for(settings.device))
-        row(_label(x), 1e3 * times["ours"], *ratios(times, peers, 5))
+        row(label(x), 1e3 * times["ours"], *ratios(times, peers, 5))
 
 
 def gpu_shape(settings: Settings) -> None:
+    library.tw_opencl_queue.restype = c_void_p
     context, queue = c_void_p(), c_void_p(library.tw_opencl_queue(context_for(settings.device)))
     check(
         library.tw_opencl_adopt_queue(
@@ -168,7 +169,7 @@ def gpu_shape(settings: Settings) -> None:
     heading("The GPU shape on this device (target 1x)", "work", "ms", "clFFT")
     for line in LINES[0], LINES[1], LINES[2], LINES[4], LINES[9], LINES[12]:
         times = _measure(x := line.data(), ["clFFT"], settings, context)
-        row(_label(x), 1e3 * times["ours"], *ratios(times, ["clFFT"]))
+        row(label(x), 1e3 * times["ours"], *ratios(times, ["clFFT"]))
     library.tw_context_destroy(context)
 
 
