@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -43,6 +44,13 @@ class Command:
         message = self(*words, status=status, **options).stderr
         assert all(name in message for name in naming) and message.count("\n") == 1, message
         assert set(Path().rglob("*")) == before
+
+
+def pytest_runtest_setup(item):
+    for mark in item.iter_markers("needs"):
+        if not shutil.which(mark.args[0]):
+            give_up = pytest.fail if os.environ.get("TWIDDLE_REQUIRE_TOOLS") else pytest.skip
+            give_up(f"{mark.args[0]} is not installed")
 
 
 @pytest.fixture(scope="session")

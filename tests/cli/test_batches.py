@@ -125,6 +125,8 @@ def test_slurm_ranks_share_a_folder(command):
     assert sorted(done) == sorted(f"out/{name}" for name in NAMES)
 
 
+@pytest.mark.thorough
+@pytest.mark.needs("mpirun")
 def test_mpi_ranks_share_a_folder(command, run):
     mpirun = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 4"
     done = run(

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+pytestmark = [pytest.mark.thorough, pytest.mark.needs("oclgrind")]
+
 
 @pytest.mark.parametrize(
     ("work", "launches", "most_global", "most_local"),

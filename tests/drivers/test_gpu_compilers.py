@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = [pytest.mark.thorough, pytest.mark.needs("clang")]
+
 KERNELS = Path(__file__).resolve().parents[2] / "kernels"
 PROGRAMS = sorted(
     str(path.relative_to(KERNELS))

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.thorough
+
 OUTSIDE = {"PYTHONPATH": None, "TWIDDLE_LIBRARY": None, "CMAKE_GENERATOR": "Ninja"}
 JOB = """
 import numpy, twiddle

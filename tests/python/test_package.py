@@ -128,5 +128,6 @@ def test_a_forked_worker_gets_an_error():
                 pool.apply_async(twiddle.fft.fft, [values]).get(30)
 
 
+@pytest.mark.thorough
 def test_a_batch_on_two_dask_workers(run, root):
     assert "on 2 workers agree" in run(sys.executable, root / "samples/dask_cluster.py").stdout

@@ -5,7 +5,10 @@ import re
 import sys
 from pathlib import Path
 
+import pytest
 
+
+@pytest.mark.thorough
 def test_scipys_tests_pass_on_our_backend(run, capsys):
     output = run(
         *(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-p", "counting_backend"),
