@@ -5,4 +5,3 @@
 
 tw_plan *tw_blur_child(tw_plan *plan, picture size, double sigma_across, double sigma_down,
                        tw_border border);
-tw_plan *tw_mask_child(tw_plan *plan, picture size, const float *taps, size_t side);

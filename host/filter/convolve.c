@@ -1,7 +1,6 @@
 /* Convolution with a caller's kernel, or one of the usual masks. */
 #include <math.h>
 
-#include "filter/children.h"
 #include "filter/convolution.h"
 
 static const size_t longest_kernel = (size_t)1 << 26;
@@ -68,11 +67,6 @@ static tw_status plan_edges(tw_plan *plan, const tw_frame *frame, const void *gi
       plan, frame,
       &TW_CONVOLVE(.kernel = masks[options.mask], .kernel_width = 3, .kernel_height = 3,
                    .border = options.border, .offset = options.offset));
-}
-
-tw_plan *tw_mask_child(tw_plan *plan, picture size, const float *taps, size_t side) {
-  return tw_frame_child(plan, &(tw_frame){.from = size, .batch = 1}, plan_convolve,
-                        &TW_CONVOLVE(.kernel = taps, .kernel_width = side, .kernel_height = side));
 }
 
 tw_status tw_plan_convolve(tw_context *context, const tw_image *image,

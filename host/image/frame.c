@@ -78,8 +78,14 @@ static const tw_findings *findings_of(const tw_plan *plan, size_t item) {
 tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *report) {
   const tw_findings *found = findings_of(plan, item);
   TW_REQUIRE(found && found->peaks, "the plan does not look for peaks, or has no item %zu", item);
-  const tw_notch_report ours = {sizeof ours, found->peaks, found->peak_count, found->lines[0],
-                                found->lines[1]};
+  const tw_notch_report ours = {sizeof ours,
+                                found->peaks,
+                                found->peak_count,
+                                found->lines == TW_LINES_ROWS,
+                                found->lines == TW_LINES_COLUMNS,
+                                found->patterns,
+                                0,
+                                found->pitch};
   return tw_write_report(&ours, sizeof ours, report);
 }
 

@@ -66,7 +66,9 @@ typedef struct {
   double psnr; /* NaN if the plan has none */
   tw_peak *peaks;
   size_t peak_count;
-  bool lines[2]; /* along rows, and along columns */
+  uint32_t patterns;
+  tw_lines lines;
+  double pitch;
 } tw_findings;
 
 /* Gives the plan findings for each item, with room for peaks or for a PSNR. */

@@ -40,7 +40,7 @@ tw_window tw_make_window(tw_plan *plan, picture size, double taper) {
 }
 
 double tw_window_mean(tw_plan *plan, const tw_window *window, tw_span plane) {
-  float *rows = tw_project(plan, plane, (tw_span){0}, window->size, window->across, 1);
+  float *rows = tw_project(plan, plane, window->size, window->across, 1);
   double sum = 0;
   for (size_t y = 0; y < window->size.height && rows; y++) sum += rows[y] * window->host_down[y];
   tw_plan_release(plan, rows);
@@ -53,10 +53,9 @@ void tw_apply_window(tw_plan *plan, const tw_window *window, tw_span plane, size
           padded, padded_size);
 }
 
-float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
-                  size_t count) {
+float *tw_project(tw_plan *plan, tw_span plane, picture size, tw_span vectors, size_t count) {
   const tw_span sums = tw_new_plane(plan, tw_plane_of(count, size.height));
-  TW_STEP(plan, planes, project, plane, weights, size, vectors, count, sums);
+  TW_STEP(plan, planes, project, plane, size, vectors, count, sums);
   float *result = tw_fetch_floats(plan, sums, count * size.height);
   tw_plan_release(plan, sums.memory);
   return result;
@@ -66,7 +65,7 @@ static float *row_sums(tw_plan *plan, tw_span plane, picture size, size_t strips
   float *inside = tw_plan_host(plan, strips * size.width, sizeof *inside);
   for (size_t x = 0; x < size.width && inside; x++)
     inside[x * strips / size.width * size.width + x] = 1;
-  return tw_project(plan, plane, (tw_span){0}, size,
+  return tw_project(plan, plane, size,
                     tw_plan_table(plan, inside, strips * size.width * sizeof *inside), strips);
 }
 
@@ -83,6 +82,46 @@ void tw_add_outer_products(tw_plan *plan, tw_span plane, picture size, const flo
       tw_plan_table(plan, factors, count * (size.width + size.height) * sizeof *factors);
   TW_STEP(plan, planes, add_outer_products, plane, size, table, count);
   tw_plan_release(plan, table.memory);
+}
+
+void tw_box_blur(tw_plan *plan, tw_span plane, picture size, size_t reach, tw_span spare,
+                 tw_span result) {
+  TW_STEP(plan, planes, box, plane, size, reach, false, spare);
+  TW_STEP(plan, planes, box, spare, size, reach, true, result);
+}
+
+tw_spread tw_measure_spread(tw_plan *plan, tw_span image, picture p) {
+  const size_t row_step = tw_divide_up(p.height, 512), rows = tw_divide_up(p.height, row_step);
+  const tw_resource *mark = tw_plan_mark(plan);
+  const tw_span results = tw_new_plane(plan, tw_plane_of(2 * (size_t)p.channels, rows));
+  TW_STEP(plan, planes, moments, image, p, row_step, results);
+  const float(*moments)[2] = (void *)tw_fetch_floats(plan, results, 2 * rows * p.channels);
+  double all = 0, variance = 0;
+  for (size_t c = 0; c < p.channels && moments; c++) {
+    double mean = 0;
+    for (size_t y = 0; y < rows; y++) mean += moments[y * p.channels + c][0] / (double)rows;
+    for (size_t y = 0; y < rows; y++) {
+      const float *row = moments[y * p.channels + c];
+      variance += (pow(row[0] - mean, 2) + pow(row[1], 2)) / (double)rows;
+    }
+    all += mean / p.channels;
+  }
+  tw_plan_rewind(plan, mark);
+  return (tw_spread){all, sqrt(variance)};
+}
+
+tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count, float nodata) {
+  const size_t shares = tw_divide_up(count, RANGE_SHARE);
+  const tw_resource *mark = tw_plan_mark(plan);
+  const tw_span results = tw_new_plane(plan, tw_plane_of(4, shares));
+  TW_STEP(plan, planes, float_range, values, count, nodata, results);
+  const float(*each)[4] = (void *)tw_fetch_floats(plan, results, 4 * shares);
+  tw_range range = {INFINITY, -INFINITY, false};
+  for (size_t i = 0; i < shares && each; i++)
+    range = (tw_range){fminf(range.least, each[i][0]), fmaxf(range.most, each[i][1]),
+                       range.has_missing || each[i][2] > 0};
+  tw_plan_rewind(plan, mark);
+  return range;
 }
 
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,

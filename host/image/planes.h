@@ -9,6 +9,9 @@
 static inline tw_span tw_new_plane(tw_plan *plan, picture size) {
   return tw_plan_scratch(plan, tw_area(size) * sizeof(float));
 }
+static inline tw_span tw_plane_at(tw_span planes, picture size, size_t index) {
+  return tw_span_at(planes, index * tw_area(size) * sizeof(float));
+}
 static inline picture tw_bins_of(picture size) {
   return tw_plane_of(size.width / 2 + 1, size.height);
 }
@@ -41,10 +44,8 @@ double tw_window_mean(tw_plan *plan, const tw_window *window, tw_span plane);
 void tw_apply_window(tw_plan *plan, const tw_window *window, tw_span plane, size_t pitch,
                      double mean, tw_span padded, picture padded_size);
 
-/* sums[k][y] = Σ plane[y][x] weights[y][x] vectors[k][x], on the host; or NULL. Weights are
- * optional. */
-float *tw_project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
-                  size_t count);
+/* sums[k][y] = Σ plane[y][x] vectors[k][x], on the host; or NULL. */
+float *tw_project(tw_plan *plan, tw_span plane, picture size, tw_span vectors, size_t count);
 
 /* The sum of each row, or column, within each of some equal strips; on the host, or NULL. */
 float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns, size_t strips);
@@ -52,6 +53,23 @@ float *tw_line_sums(tw_plan *plan, tw_span plane, picture size, bool columns, si
 /* Adds `count` outer products. For each, `factors` has a row's values and then a column's. */
 void tw_add_outer_products(tw_plan *plan, tw_span plane, picture size, const float *factors,
                            size_t count);
+
+/* The mean of a square of `reach` pixels each way. The result may be the input; `spare` may not. */
+void tw_box_blur(tw_plan *plan, tw_span plane, picture size, size_t reach, tw_span spare,
+                 tw_span result);
+
+/* The mean of all channels, and the root of the sum of their variances, from some hundred rows. */
+typedef struct {
+  double mean, deviation;
+} tw_spread;
+tw_spread tw_measure_spread(tw_plan *plan, tw_span image, picture p);
+
+/* Of the floats that are not missing: neither NaN, nor `nodata`. */
+typedef struct {
+  float least, most;
+  bool has_missing;
+} tw_range;
+tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count, float nodata);
 
 /* The PSNR between two images of one size. */
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,

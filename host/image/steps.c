@@ -40,12 +40,10 @@ static void unfold(tw_plan *plan, tw_span powers, picture size, bool for_show, t
             TW_MEMORY(plane), TW_UINT(size.width), TW_UINT(size.height), TW_UINT(for_show));
 }
 
-static void project(tw_plan *plan, tw_span plane, tw_span weights, picture size, tw_span vectors,
-                    size_t count, tw_span sums) {
-  TW_LAUNCH(plan, tw_image_kernel(plan, "project"), size.height, TW_SPAN(plane),
-            TW_MEMORY(weights.memory ? weights : vectors), TW_MEMORY(vectors), TW_MEMORY(sums),
-            TW_UINT(size.width), TW_UINT(size.height), TW_UINT(count),
-            TW_UINT(weights.memory != NULL));
+static void project(tw_plan *plan, tw_span plane, picture size, tw_span vectors, size_t count,
+                    tw_span sums) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "project"), size.height, TW_SPAN(plane), TW_MEMORY(vectors),
+            TW_MEMORY(sums), TW_UINT(size.width), TW_UINT(size.height), TW_UINT(count));
 }
 
 static void column_sums(tw_plan *plan, tw_span plane, picture size, size_t strips, tw_span sums) {
@@ -72,9 +70,37 @@ static void drop_small(tw_plan *plan, tw_span values, tw_span powers, size_t cou
             TW_MEMORY(powers), TW_ULONG(count), TW_UINT(parts), TW_SINGLE(least_power));
 }
 
-const tw_planes_steps tw_planes_kernels = {
-    extract,    insert,    combine, window, power, unfold, project, column_sums, add_outer_products,
-    row_errors, drop_small};
+static void laplace(tw_plan *plan, tw_span plane, picture size, tw_span result) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "laplace"), groups(size), TW_SPAN(plane), TW_MEMORY(result),
+            TW_VALUE(size));
+}
+
+static void box(tw_plan *plan, tw_span plane, picture size, size_t reach, bool down,
+                tw_span result) {
+  /* A running sum loses faint values after strong ones, so only long boxes have one. */
+  const size_t run = down && reach > 16 ? 2 * reach : 1;
+  const int32_t step[] = {!down, down};
+  TW_LAUNCH(plan, tw_image_kernel(plan, "box"),
+            tw_row_groups(size.width, tw_divide_up(size.height, run)), TW_SPAN(plane),
+            TW_MEMORY(result), TW_VALUE(size), TW_VALUE(step), TW_INT(reach), TW_UINT(run));
+}
+
+static void moments(tw_plan *plan, tw_span image, picture p, size_t row_step, tw_span results) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "moments"), tw_divide_up(p.height, row_step) * p.channels,
+            TW_SPAN(image), TW_MEMORY(results), TW_VALUE(p), TW_UINT(row_step));
+}
+
+static void float_range(tw_plan *plan, tw_span values, size_t count, float nodata,
+                        tw_span results) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "float_range"), tw_divide_up(count, RANGE_SHARE),
+            TW_SPAN(values), TW_MEMORY(results), TW_ULONG(count), TW_SINGLE(nodata));
+}
+
+const tw_planes_steps tw_planes_kernels = {extract,    insert,      combine,
+                                           window,     power,       unfold,
+                                           project,    column_sums, add_outer_products,
+                                           row_errors, drop_small,  laplace,
+                                           box,        moments,     float_range};
 
 static void premultiply(tw_plan *plan, tw_span image, picture p, tw_span weighted) {
   TW_LAUNCH(plan, tw_image_kernel(plan, "premultiply"), tw_groups(tw_area(p)), TW_SPAN(image),

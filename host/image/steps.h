@@ -29,9 +29,9 @@ typedef struct {
   /* A real FFT's powers over all of its bins; `for_show`, centred and as log(1 + magnitude). */
   void (*unfold)(tw_plan *, tw_span powers, picture size, bool for_show, tw_span plane);
 
-  /* sums[k][y] = Σ plane[y][x] weights[y][x] vectors[k][x]. Weights are optional. */
-  void (*project)(tw_plan *, tw_span plane, tw_span weights, picture size, tw_span vectors,
-                  size_t count, tw_span sums);
+  /* sums[k][y] = Σ plane[y][x] vectors[k][x]. */
+  void (*project)(tw_plan *, tw_span plane, picture size, tw_span vectors, size_t count,
+                  tw_span sums);
 
   /* The sum of each column within each of some equal strips. */
   void (*column_sums)(tw_plan *, tw_span plane, picture size, size_t strips, tw_span sums);
@@ -46,6 +46,17 @@ typedef struct {
   /* Zeroes the values, of `parts` floats each, whose power is below a limit. */
   void (*drop_small)(tw_plan *, tw_span values, tw_span powers, size_t count, size_t parts,
                      float least_power);
+
+  /* These two mirror the border. A box is the mean of `reach` pixels each way, along one axis. */
+  void (*laplace)(tw_plan *, tw_span plane, picture size, tw_span result);
+  void (*box)(tw_plan *, tw_span plane, picture size, size_t reach, bool down, tw_span result);
+
+  /* The mean and deviation of each channel of every `row_step`th row. */
+  void (*moments)(tw_plan *, tw_span image, picture p, size_t row_step, tw_span results);
+
+  /* For each RANGE_SHARE floats, four: the least and the most of those that are neither NaN nor
+   * `nodata`; above 0 if any is; and 0. */
+  void (*float_range)(tw_plan *, tw_span values, size_t count, float nodata, tw_span results);
 } tw_planes_steps;
 TW_DECLARE_STEPS(planes);
 

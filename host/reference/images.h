@@ -21,6 +21,11 @@ static inline size_t tw_mirrored(picture size, long x, long y) {
                   tw_plain_border(x, size.width, TW_BORDER_MIRROR));
 }
 
+static inline double tw_beside(tw_span plane, picture size, size_t x, size_t y, long dx, long dy) {
+  const float *values = tw_span_host(plane);
+  return values[tw_mirrored(size, (long)x + dx, (long)y + dy)];
+}
+
 /* filters.c. With no kernel, the filter is a Gaussian. */
 typedef struct {
   const float *kernel;
@@ -33,11 +38,6 @@ typedef struct {
 
 tw_status tw_reference_convolve(const tw_reference_filter *filter, const void *input, picture from,
                                 void *output, picture to);
-
-/* notch.c */
-void tw_reference_keep_peaks(float complex *bins, const float *powers, picture grid, double lowest,
-                             bool spare_ridges);
-void tw_reference_presence(const float *image, const float *noise, picture size, float *presence);
 
 /* deblur.c */
 tw_status tw_reference_deblur(const float *seen, deblur_grid grid, const float complex *gains,

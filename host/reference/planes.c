@@ -66,12 +66,14 @@ static double combined(uint32_t operation, double p, double a, double q, double 
       return p * a + q * b;
     case PLANE_PRODUCT:
       return a * b;
-    case PLANE_RECIPROCAL:
-      return 1 / (a + p);
-    case PLANE_LIMIT:
-      return fmax(-p, fmin(a - b, p));
-    case PLANE_TONE:
-      return sqrt(fmax(0, 1 - fabs(q * fmax(0, fmin(a, 1)) - p)));
+    case PLANE_QUOTIENT:
+      return a / (b + p);
+    case PLANE_CALM:
+      return p / (a + p);
+    case PLANE_RAMP:
+      return fmax(0, fmin(((a + 1e-9) / (b + 1e-9) - p) / (q - p), 1));
+    case PLANE_HAT:
+      return fmax(0, 1 - fabs(p * a + q));
     default:
       return p * a / sqrt(1 + pow(p * a, 2) / (q * q * fabs(b) + 1e-12));
   }
@@ -121,17 +123,16 @@ static void unfold(tw_plan *plan, tw_span powers_at, picture size, bool for_show
   }
 }
 
-static void project(tw_plan *plan, tw_span plane_at, tw_span weights_at, picture size,
-                    tw_span vectors_at, size_t count, tw_span sums_at) {
+static void project(tw_plan *plan, tw_span plane_at, picture size, tw_span vectors_at, size_t count,
+                    tw_span sums_at) {
   const float *plane = tw_span_host(plane_at);
-  const float *weights = tw_span_host(weights_at);
   const float *vectors = tw_span_host(vectors_at);
   float *sums = tw_span_host(sums_at);
   for (size_t k = 0; k < count; k++)
     for (size_t y = 0, i = 0; y < size.height; y++) {
       double sum = 0;
       for (size_t x = 0; x < size.width; x++, i++)
-        sum += (double)plane[i] * vectors[k * size.width + x] * (weights ? weights[i] : 1);
+        sum += (double)plane[i] * vectors[k * size.width + x];
       *sums++ = (float)sum;
     }
 }
@@ -183,6 +184,53 @@ static void drop_small(tw_plan *plan, tw_span values_at, tw_span powers_at, size
     if (powers[i / parts] < least_power) values[i] = 0;
 }
 
+static void laplace(tw_plan *plan, tw_span plane, picture size, tw_span result_at) {
+  float *result = tw_span_host(result_at);
+  TW_EACH_PIXEL (x, y, size)
+    *result++ = (float)(tw_beside(plane, size, x, y, -1, 0) + tw_beside(plane, size, x, y, 1, 0) +
+                        tw_beside(plane, size, x, y, 0, -1) + tw_beside(plane, size, x, y, 0, 1) -
+                        4 * tw_beside(plane, size, x, y, 0, 0));
+}
+
+static void box(tw_plan *plan, tw_span plane, picture size, size_t reach, bool down,
+                tw_span result_at) {
+  float *result = tw_span_host(result_at);
+  TW_EACH_PIXEL (x, y, size) {
+    double sum = 0;
+    for (long i = -(long)reach; i <= (long)reach; i++)
+      sum += tw_beside(plane, size, x, y, down ? 0 : i, down ? i : 0);
+    *result++ = (float)(sum / (double)(2 * reach + 1));
+  }
+}
+
+static void moments(tw_plan *plan, tw_span image_at, picture p, size_t row_step,
+                    tw_span results_at) {
+  const void *image = tw_span_host(image_at);
+  float *results = tw_span_host(results_at);
+  for (size_t y = 0; y < p.height; y += row_step)
+    for (int c = 0; c < (int)p.channels; c++) {
+      double sum = 0, squares = 0;
+      for (size_t x = 0; x < p.width; x++) sum += pixel_value(image, p, x, y, c);
+      for (size_t x = 0; x < p.width; x++)
+        squares += pow(pixel_value(image, p, x, y, c) - sum / p.width, 2);
+      *results++ = (float)(sum / p.width);
+      *results++ = (float)sqrt(squares / p.width);
+    }
+}
+
+static void float_range(tw_plan *plan, tw_span values_at, size_t count, float nodata,
+                        tw_span results_at) {
+  const float *values = tw_span_host(values_at);
+  for (size_t i = 0; i < count; i++) {
+    float *own = (float *)tw_span_host(results_at) + i / RANGE_SHARE * 4;
+    if (i % RANGE_SHARE == 0) own[0] = INFINITY, own[1] = -INFINITY, own[2] = own[3] = 0;
+    if (isnan(values[i]) || values[i] == nodata)
+      own[2]++;
+    else
+      own[0] = fminf(own[0], values[i]), own[1] = fmaxf(own[1], values[i]);
+  }
+}
+
 const tw_planes_steps tw_planes_reference = {.extract = extract,
                                              .insert = insert,
                                              .combine = combine,
@@ -193,4 +241,8 @@ const tw_planes_steps tw_planes_reference = {.extract = extract,
                                              .column_sums = column_sums,
                                              .add_outer_products = add_outer_products,
                                              .row_errors = row_errors,
-                                             .drop_small = drop_small};
+                                             .drop_small = drop_small,
+                                             .laplace = laplace,
+                                             .box = box,
+                                             .moments = moments,
+                                             .float_range = float_range};

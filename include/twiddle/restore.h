@@ -20,12 +20,32 @@ typedef struct tw_notch_options {
 } tw_notch_options;
 #define TW_NOTCH(...) TW_OPTIONS(tw_notch_options, __VA_ARGS__)
 
+/* The kinds of noise that can be found, as bits. */
+typedef enum tw_pattern_kind {
+  TW_PATTERN_WAVES = 1, /* the same all over */
+  TW_PATTERN_HALFTONE = 2,
+  TW_PATTERN_VARYING = 4, /* waves that drift, or cover a part */
+  TW_PATTERN_LINES = 8    /* streaks with no period */
+} tw_pattern_kind;
+
 typedef struct tw_notch_report {
   size_t size;
-  const tw_peak *peaks; /* strongest first in each channel; the plan owns them */
+  const tw_peak *peaks; /* strongest first: the waves', then a pattern's. The plan owns them */
   size_t peak_count;
   uint32_t row_lines, column_lines; /* non-zero: scan lines in that direction were removed */
+  uint32_t found; /* the kinds that were removed; 0 if the image came back as it was */
+  uint32_t reserved;
+  double pitch; /* of a halftone or a varying pattern, in pixels; else 0 */
 } tw_notch_report;
+
+typedef enum tw_lines { TW_LINES_AUTO = 0, TW_LINES_ROWS = 1, TW_LINES_COLUMNS = 2 } tw_lines;
+
+typedef struct tw_destripe_options {
+  size_t size;
+  tw_lines lines; /* the way that the streaks run */
+  uint32_t reserved;
+} tw_destripe_options;
+#define TW_DESTRIPE(...) TW_OPTIONS(tw_destripe_options, __VA_ARGS__)
 
 typedef enum tw_deblur_method {
   TW_DEBLUR_TV = 0,     /* total variation, with unknown borders */
@@ -81,7 +101,13 @@ typedef struct tw_compress_options {
 TW_API tw_status tw_plan_notch(tw_context *context, const tw_image *image,
                                const tw_notch_options *options, tw_plan **plan);
 
-/* What was found in an item of a batch, if no peaks were given. Set the report's size first. */
+/* Plans the removal of streaks that have no period. Left to find their direction, it may find none,
+ * and the image then comes back as it was. */
+TW_API tw_status tw_plan_destripe(tw_context *context, const tw_image *image,
+                                  const tw_destripe_options *options, tw_plan **plan);
+
+/* What destripe, or notch with no peaks given, found in an item of its batch. Set the report's size
+ * first. */
 TW_API tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *report);
 
 /* Plans the removal of a known blur. */

@@ -58,9 +58,10 @@ INLINE patch own_patch(uint width, ulong rows) {
 }
 
 // Visits every `step`th x, for kernels that take `step` values at a time.
-#define EACH_IN_ROWS(x, width, step, y, rows)                                            \
-  for (patch own = own_patch(width, rows); own.first_row < own.end_row; own.first_row++) \
-    for (ulong y = own.first_row, x = own.first + THREAD * (step); x < own.end;          \
+#define EACH_IN_ROWS(x, width, step, y, rows)                                                     \
+  for (patch x##_patch = own_patch(width, rows); x##_patch.first_row < x##_patch.end_row;         \
+       x##_patch.first_row++)                                                                     \
+    for (ulong y = x##_patch.first_row, x = x##_patch.first + THREAD * (step); x < x##_patch.end; \
          x += THREADS * (step))
 
 // For kernels with much to do for each value: a work-item takes one vector of one row.

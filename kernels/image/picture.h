@@ -49,10 +49,14 @@ typedef struct {
 
 /* Element-wise arithmetic on planes a and b, with numbers p and q. */
 enum {
-  PLANE_LINEAR,     /* p a + q b */
-  PLANE_PRODUCT,    /* a b */
-  PLANE_RECIPROCAL, /* 1 / (a + p) */
-  PLANE_LIMIT,      /* a - b, kept within ±p */
-  PLANE_TONE,       /* sqrt(max(0, 1 - |q a - p|)), with a kept within 0 and 1 */
-  PLANE_CONFINE     /* p a, kept softly within q sqrt(b) */
+  PLANE_LINEAR,   /* p a + q b */
+  PLANE_PRODUCT,  /* a b */
+  PLANE_QUOTIENT, /* a / (b + p) */
+  PLANE_CALM,     /* p / (a + p) */
+  PLANE_RAMP,     /* from 0 to 1 as a / b goes from p to q */
+  PLANE_HAT,      /* max(0, 1 - |p a + q|) */
+  PLANE_CONFINE   /* p a, kept softly within q sqrt(b) */
 };
+
+/* The floats of which one work-group finds the range. */
+enum { RANGE_SHARE = 1 << 16 };

@@ -38,6 +38,8 @@ KERNEL insert(SPAN(const float, plane), SPAN(uchar, image), picture p, uint chan
                  (plane[y * pitch + x] * gain + bias) * white);
 }
 
+INLINE float within_unit(float value) { return value > 0 ? (value < 1 ? value : 1) : 0; }
+
 KERNEL combine(SPAN(const float, a), SPAN(const float, b), SPAN(float, result), ulong count,
                uint operation, float p, float q) {
   OPEN(a);
@@ -50,14 +52,17 @@ KERNEL combine(SPAN(const float, a), SPAN(const float, b), SPAN(float, result), 
     case PLANE_PRODUCT:
       EACH (i, count) result[i] = a[i] * b[i];
       break;
-    case PLANE_RECIPROCAL:
-      EACH (i, count) result[i] = 1 / (a[i] + p);
+    case PLANE_QUOTIENT:
+      EACH (i, count) result[i] = a[i] / (b[i] + p);
       break;
-    case PLANE_LIMIT:
-      EACH (i, count) result[i] = clamp(a[i] - b[i], -p, p);
+    case PLANE_CALM:
+      EACH (i, count) result[i] = p / (a[i] + p);
       break;
-    case PLANE_TONE:
-      EACH (i, count) result[i] = sqrt(max(0.0f, 1 - fabs(q * clamp(a[i], 0.0f, 1.0f) - p)));
+    case PLANE_RAMP:
+      EACH (i, count) result[i] = within_unit(((a[i] + 1e-9f) / (b[i] + 1e-9f) - p) / (q - p));
+      break;
+    case PLANE_HAT:
+      EACH (i, count) result[i] = within_unit(1 - fabs(p * a[i] + q));
       break;
     default:
       EACH (i, count)
@@ -78,47 +83,6 @@ KERNEL power(global const float2 *bins, global float *plane, ulong count) {
   EACH (i, count) plane[i] = bins[i].x * bins[i].x + bins[i].y * bins[i].y;
 }
 
-// A group for each row, which sums in pieces of LANES × THREADS.
-INLINE float group_sum(vec part, local float *parts) {
-  STORE(part, parts + THREAD * LANES);
-  SYNC();
-  float sum = 0;
-  for (uint i = 0; i < THREADS * LANES; i++) sum += parts[i];
-  SYNC();
-  return sum;
-}
-
-KERNEL project(SPAN(const float, plane), global const float *weights, global const float *vectors,
-               global float *sums, uint width, uint height, uint count, uint weighted) {
-  OPEN(plane);
-  local float parts[THREADS * LANES];
-  const ulong y = get_group_id(0);
-  plane += y * width;
-  weights += weighted ? y * width : 0;
-  for (uint k = 0; k < count; k++, vectors += width) {
-    vec part = 0;
-    float rest = 0;
-    SHARE (v, width / LANES)
-      part += LOAD(plane + v * LANES) * LOAD(vectors + v * LANES) *
-              (weighted ? LOAD(weights + v * LANES) : (vec)1);
-    for (uint x = width / LANES * LANES; x < width; x++)
-      rest += plane[x] * vectors[x] * (weighted ? weights[x] : 1);
-    const float sum = group_sum(part, parts) + rest;
-    if (!THREAD) sums[k * height + y] = sum;
-  }
-}
-
-KERNEL column_sums(global const float *plane, global float *sums, uint width, uint height,
-                   uint strips) {
-  const int x = get_global_id(0) * LANES;
-  for (ulong strip = 0, y = 0; strip < strips; strip++) {
-    vec sum = 0;
-    for (; y * strips < (strip + 1) * height; y++)
-      sum += load_bordered(plane + y * width, x, width, BORDER_EDGE);
-    store_within(sum, sums + strip * width, x, width);
-  }
-}
-
 // `factors` holds, for each term, `width` values across and then `height` down.
 KERNEL add_outer_products(global float *plane, global const float *factors, uint width, uint height,
                           uint count) {
@@ -135,23 +99,6 @@ KERNEL add_outer_products(global float *plane, global const float *factors, uint
         for (uint i = 0; x + i < width; i++) at[i] += term[x + i] * term[width + y];
     }
   }
-}
-
-KERNEL row_errors(SPAN(const uchar, first), SPAN(const uchar, second), global float *sums,
-                  picture p, uint second_type) {
-  OPEN(first);
-  OPEN(second);
-  local float parts[THREADS * LANES];
-  const uint samples = p.width * p.channels;
-  const ulong start = get_group_id(0) * (ulong)samples;
-  float part = 0;
-  SHARE (i, samples) {
-    const float difference = read_sample(first, start + i, p.type) / white_level(p.type) -
-                             read_sample(second, start + i, second_type) / white_level(second_type);
-    part += difference * difference;
-  }
-  const float sum = group_sum(part, parts) / LANES;
-  if (!THREAD) sums[get_group_id(0)] = sum;
 }
 
 KERNEL drop_small(global float *values, global const float *powers, ulong count, uint parts,

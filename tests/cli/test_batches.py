@@ -128,7 +128,10 @@ def test_slurm_ranks_share_a_folder(command):
 @pytest.mark.thorough
 @pytest.mark.needs("mpirun")
 def test_mpi_ranks_share_a_folder(command, run):
-    mpirun = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 4"
+    mpirun = "mpirun --allow-run-as-root --oversubscribe -n 4"
+    # Open MPI 4 must be told of the loopback where there is no other network; 5 refuses to be.
+    if ") 4." in run("mpirun", "--version").stdout:
+        mpirun += " --mca oob_tcp_if_include lo"
     done = run(
         *mpirun.split(), command.path, "notch", "in", "-o", "out", "--shard", "auto", "--json"
     )

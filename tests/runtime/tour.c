@@ -109,19 +109,25 @@ static void restoration(void **state) {
 }
 
 static void restoration_by_notch(void **state) {
-  enum { SIDE = 32, LINED = 64 };
-  /* The stripes' strength varies, so that a fitted wave does not explain them. */
-  float *striped = random_reals((size_t)SIDE * SIDE, TW_FLOAT);
-  for (int y = 0; y < SIDE; y++)
-    for (int i = 0; i < SIDE; i++)
-      striped[y * SIDE + i] = (float)(0.5 + 0.002 * striped[y * SIDE + i] +
-                                      (0.1 - 0.05 * cos(2 * PI * y / SIDE)) * sin(1.7 * i));
-  TRY(1e-3, striped, NULL, tw_plan_notch, &TW_IMAGE(.width = SIDE, .height = SIDE), NULL);
+  enum { SIDE = 32, DOTTED = 96 };
+  /* The stripes are clipped, and so leave a residue. */
+  float *striped = random_reals((size_t)SIDE * 6 * SIDE, TW_FLOAT);
+  for (int i = 0; i < SIDE * 6 * SIDE; i++)
+    striped[i] =
+        (float)fmin(0.4 + 0.002 * striped[i] + 0.00003 * i + 0.1 * sin(1.7 * (i % SIDE)), 0.55);
+  TRY(1e-3, striped, NULL, tw_plan_notch, &TW_IMAGE(.width = SIDE, .height = 6 * SIDE), NULL);
 
-  float *lined = random_reals((size_t)LINED * LINED, TW_FLOAT);
-  for (int i = LINED * LINED - 1; i >= 0; i--)
-    lined[i] = 0.5F + 0.002F * lined[i] + 0.1F * lined[i % LINED];
-  TRY(1e-3, lined, NULL, tw_plan_notch, &TW_IMAGE(.width = LINED, .height = LINED), NULL);
+  float *dotted = random_reals((size_t)DOTTED * DOTTED, TW_FLOAT);
+  for (int y = 0, i = 0; y < DOTTED; y++)
+    for (int x = 0; x < DOTTED; x++, i++)
+      dotted[i] = (float)(0.5 + 0.01 * dotted[i] +
+                          (0.03 + 0.002 * x) * (cos(0.9 * (x + y)) + cos(0.9 * (x - y))));
+  TRY(1e-3, dotted, NULL, tw_plan_notch, &TW_IMAGE(.width = DOTTED, .height = DOTTED), NULL);
+
+  TRY(1e-3, dotted, NULL, tw_plan_destripe, &TW_IMAGE(.width = 9, .height = 5),
+      &TW_DESTRIPE(.lines = TW_LINES_ROWS));
+  TRY(1e-3, random_reals(WORDS, TW_FLOAT), NULL, tw_plan_destripe,
+      &TW_IMAGE(.width = 64, .height = 64), NULL);
 }
 
 static void filters_watermarks(void **state) {

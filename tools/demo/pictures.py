@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import damage
 import numpy as np
 import scene
 from demo import FOLDER, command, psnr, stripes
@@ -37,6 +38,8 @@ def notch(truth: Array) -> None:
     command("spectrum", FOLDER / "striped.png", "-o", FOLDER / "rings.png", "--peaks")
     rings = np.asarray(Image.open(FOLDER / "rings.png").convert("RGB")) / 255
     save("notch", striped, rings, twiddle.notch(striped))
+    printed, unscreened = damage.halftoned(truth)
+    show("halftone", unscreened, printed, twiddle.notch(printed))
 
 
 def deblur(truth: Array, random: np.random.Generator) -> None:

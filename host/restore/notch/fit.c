@@ -1,144 +1,176 @@
 /* A weighted Gauss-Newton fit of each wave's amplitude and frequency to the image's Laplacian, in
- * which little of the picture is left. After the first sweep, flat areas count most. */
-#include <math.h>
+ * which little of the picture is left. Flat areas count most. */
+#include "restore/notch/waves.h"
 
-#include "restore/notch/notch.h"
+enum { FEWEST_SWEEPS = 2, MOST_SWEEPS = 5, WEIGHT_REACH = 4, POWERS = 3 };
 
-enum { SWEEPS = 5, NEIGHBOURHOOD = 9 };
-
-typedef struct {
-  tw_plan *plan;
-  picture size;
-  tw_span rest, weights;
-  double normal[3][3]; /* the weights' moments of 1, y and x */
-  float *factors;
-} fit;
+/* Σ values y^a x^b e^(-2πi f·(x, y)), with x and y from -1/2 to 1/2 across the image. */
+typedef double complex moments[POWERS][POWERS];
 
 static double centred(size_t i, size_t n) { return ((double)i - ((double)n - 1) / 2) / (double)n; }
 
-/* sums[a][b] = Σ plane weights y^a x^b e^(-2πi f·(x, y)), for a below 3 and b below `powers`. The
- * Laplacian is wrong on the outermost pixels, so they are left out. */
-static void weighted_sums(const fit *s, tw_span plane, tw_span weights, tw_frequency f,
-                          size_t powers, double complex sums[3][3]) {
-  const size_t width = s->size.width, height = s->size.height;
-  const tw_resource *mark = tw_plan_mark(s->plan);
-  float *vectors = tw_plan_host(s->plan, 2 * powers * width, sizeof *vectors);
-  for (size_t x = 1; x + 1 < width && vectors; x++) {
-    double complex value = tw_wave(-f.across, x, width);
-    for (size_t b = 0; b < powers; b++, value *= centred(x, width)) {
-      vectors[2 * b * width + x] = (float)creal(value);
-      vectors[(2 * b + 1) * width + x] = (float)cimag(value);
+/* What a row is projected on, for `powers` of x. Those at its ends, where the Laplacian is wrong,
+ * are 0. */
+typedef struct {
+  const tw_frequency *frequencies;
+  size_t count, powers;
+  tw_span vectors;
+} probe;
+
+static probe make_probe(const tw_scan *scan, rectangle part, const tw_frequency *frequencies,
+                        size_t count, size_t powers) {
+  const size_t width = part.width, total = 2 * count * powers * width;
+  float *vectors = tw_plan_host(scan->plan, total, sizeof *vectors);
+  for (size_t i = 0; i < count && vectors; i++)
+    for (size_t x = 1; x + 1 < width; x++) {
+      double complex value = tw_wave(-frequencies[i].across, part.left + x, scan->from.width);
+      for (size_t b = 0; b < powers; b++, value *= centred(part.left + x, scan->from.width)) {
+        vectors[2 * (i * powers + b) * width + x] = (float)creal(value);
+        vectors[(2 * (i * powers + b) + 1) * width + x] = (float)cimag(value);
+      }
     }
-  }
-  const float *rows =
-      tw_project(s->plan, plane, weights, s->size,
-                 tw_plan_table(s->plan, vectors, 2 * powers * width * sizeof *vectors), 2 * powers);
-  for (size_t i = 0; i < 9; i++) sums[i / 3][i % 3] = 0;
-  for (size_t y = 1; y + 1 < height && rows; y++) {
-    double complex value = tw_wave(-f.down, y, height);
-    for (size_t a = 0; a < 3; a++, value *= centred(y, height))
-      for (size_t b = 0; b < powers; b++)
-        sums[a][b] += value * (rows[2 * b * height + y] + I * rows[(2 * b + 1) * height + y]);
-  }
-  tw_plan_rewind(s->plan, mark);
+  const probe made = {frequencies, count, powers,
+                      tw_plan_table(scan->plan, vectors, total * sizeof *vectors)};
+  tw_plan_release(scan->plan, vectors);
+  return made;
 }
 
-static void measure_weights(fit *s) {
-  double complex sums[3][3];
-  weighted_sums(s, s->weights, (tw_span){0}, (tw_frequency){0, 0}, 3, sums);
-  for (int i = 0; i < 3; i++)
-    for (int j = 0; j < 3; j++)
-      s->normal[i][j] = creal(sums[(i == 1) + (j == 1)][(i == 2) + (j == 2)]);
+static void add_moments(const tw_scan *scan, const tw_band *band, const probe *p, tw_span plane,
+                        moments *sums) {
+  const size_t height = scan->from.height, rows = band->size.height;
+  float *projected =
+      tw_project(scan->plan, plane, band->size, p->vectors, 2 * p->count * p->powers);
+  for (size_t i = 0; i < p->count && projected; i++)
+    for (size_t y = tw_max(band->own.top, 1);
+         y < tw_min(band->own.top + band->own.height, height - 1); y++) {
+      const float *own = projected + 2 * i * p->powers * rows + y - band->view.part.top;
+      double complex value = tw_wave(-p->frequencies[i].down, y, height);
+      for (size_t a = 0; a < POWERS; a++, value *= centred(y, height))
+        for (size_t b = 0; b < p->powers; b++)
+          sums[i][a][b] += value * (own[2 * b * rows] + I * own[(2 * b + 1) * rows]);
+    }
+  tw_plan_release(scan->plan, projected);
 }
 
-/* By Cramer's rule; the matrix is symmetric. */
-static void solve_normal(const fit *s, const double complex right[3], double complex solution[3]) {
-  double determinant = 0;
+/* A projection finds half of a wave, unless that is its own mirror image. */
+static double projection_gain(tw_frequency f, picture size) {
+  return fabs(remainder(2 * f.across, 1)) * size.width < 1 &&
+                 fabs(remainder(2 * f.down, 1)) * size.height < 1
+             ? 1
+             : 2;
+}
+
+void tw_estimate_waves(const tw_scan *scan, const tw_band *band, const tw_window *window,
+                       tw_waves *waves) {
+  moments *sums = tw_plan_host(scan->plan, waves->count, sizeof *sums);
+  const probe p = make_probe(scan, band->view.part, waves->frequencies, waves->count, 1);
+  tw_apply_window(scan->plan, window, band->planes, band->size.width, 0, band->noise, band->size);
+  add_moments(scan, band, &p, band->noise, sums);
+  for (size_t i = 0; i < waves->count && sums; i++)
+    waves->amplitudes[0][i] =
+        sums[i][0][0] * projection_gain(waves->frequencies[i], band->size) / window->sum;
+}
+
+/* The real part of a wave is two outer products. */
+void tw_draw_waves(const tw_scan *scan, const tw_band *band, const tw_waves *waves) {
+  const rectangle part = band->view.part;
+  const size_t term = (size_t)part.width + part.height;
+  float *factors = tw_plan_host(scan->plan, 2 * waves->count * term, sizeof *factors);
+  tw_clear_noise(scan, band);
+  for (size_t c = 0; c < band->view.planes && factors; c++) {
+    for (size_t i = 0; i < waves->count; i++)
+      for (size_t k = c ? part.width : 0; k < term; k++) {
+        const tw_frequency f = waves->frequencies[i];
+        const double complex value =
+            k < part.width ? tw_wave(f.across, part.left + k, scan->from.width)
+                           : conj(waves->amplitudes[c][i] *
+                                  tw_wave(f.down, part.top + k - part.width, scan->from.height));
+        factors[2 * i * term + k] = (float)creal(value);
+        factors[(2 * i + 1) * term + k] = (float)cimag(value);
+      }
+    tw_add_outer_products(scan->plan, tw_plane_at(band->noise, band->size, c), band->size, factors,
+                          2 * waves->count);
+  }
+  tw_plan_release(scan->plan, factors);
+}
+
+/* The least-squares coefficients of 1, y and x, by Cramer's rule. */
+static void solve(moments weights, moments sums, double complex solution[3]) {
+  const double complex right[] = {sums[0][0], sums[1][0], sums[0][1]};
+  double normal[3][3], determinant = 0;
+  for (int i = 0; i < 9; i++)
+    normal[i / 3][i % 3] = creal(weights[(i / 3 == 1) + (i % 3 == 1)][(i / 3 == 2) + (i % 3 == 2)]);
   for (int i = 0; i < 3; i++) {
     solution[i] = 0;
     for (int j = 0; j < 3; j++) {
-      const double *next = s->normal[(i + 1) % 3], *last = s->normal[(i + 2) % 3];
+      const double *next = normal[(i + 1) % 3], *last = normal[(i + 2) % 3];
       const double cofactor =
           next[(j + 1) % 3] * last[(j + 2) % 3] - next[(j + 2) % 3] * last[(j + 1) % 3];
       solution[i] += cofactor * right[j];
-      if (!i) determinant += cofactor * s->normal[0][j];
+      if (!i) determinant += cofactor * normal[0][j];
     }
   }
   for (int i = 0; i < 3; i++) solution[i] /= determinant;
 }
 
-/* The real part of a wave is two outer products. */
-static void describe_wave(const fit *s, size_t slot, double complex amplitude, tw_frequency f) {
-  const size_t width = s->size.width, height = s->size.height;
-  float *cosines = s->factors + 2 * slot * (width + height), *sines = cosines + width + height;
-  for (size_t i = 0; i < width + height; i++) {
-    const double complex value = i < width ? tw_wave(f.across, i, width)
-                                           : conj(amplitude * tw_wave(f.down, i - width, height));
-    cosines[i] = (float)creal(value);
-    sines[i] = (float)cimag(value);
-  }
+/* In bins. */
+static double frequency_step(double complex slope, double complex amplitude) {
+  return fmax(-0.25, fmin(cimag(slope / amplitude) / (2 * M_PI), 0.25));
 }
 
-static double frequency_step(double complex slope, double complex amplitude, size_t n) {
-  return fmax(-0.25, fmin(cimag(slope / amplitude) / (2 * M_PI), 0.25)) / (double)n;
-}
-
-static void improve_wave(const fit *s, double complex *amplitude, tw_frequency *f) {
-  double complex sums[3][3], step[3];
-  weighted_sums(s, s->rest, s->weights, *f, 2, sums);
-  solve_normal(s, (double complex[]){sums[0][0], sums[1][0], sums[0][1]}, step);
-  /* Near the highest frequencies a wave is its own mirror image, and would be counted twice. */
-  double overlap = 0;
-  if (fabs(remainder(2 * f->across, 1)) * s->size.width < 8 &&
-      fabs(remainder(2 * f->down, 1)) * s->size.height < 8) {
-    weighted_sums(s, s->weights, (tw_span){0}, (tw_frequency){2 * f->across, 2 * f->down}, 1, sums);
-    overlap = cabs(sums[0][0]) / s->normal[0][0];
-  }
-  if (!tw_plan_ok(s->plan)) return;
-  describe_wave(s, 0, *amplitude, *f);
-  *amplitude += step[0] * 2 / (1 + overlap);
-  f->down += frequency_step(step[1] * 2 / (1 + overlap), *amplitude, s->size.height);
-  f->across += frequency_step(step[2] * 2 / (1 + overlap), *amplitude, s->size.width);
-  describe_wave(s, 1, -*amplitude, *f);
-  tw_add_outer_products(s->plan, s->rest, s->size, s->factors, 4);
-}
-
-void tw_subtract_waves(const tw_analysis *analysis, tw_span plane, tw_waves *waves,
-                       tw_span cleaned) {
-  static const float laplacian[] = {0, 1, 0, 1, -4, 1, 0, 1, 0};
-  tw_plan *plan = analysis->plan;
-  const picture size = analysis->size;
-  const tw_resource *mark = tw_plan_mark(plan);
-  double complex amplitudes[TW_MOST_WAVES] = {0};
-  float box[NEIGHBOURHOOD * NEIGHBOURHOOD];
-  for (size_t i = 0; i < TW_COUNT(box); i++) box[i] = 1.0F / (NEIGHBOURHOOD * NEIGHBOURHOOD);
-  tw_plan *average = tw_mask_child(plan, size, box, NEIGHBOURHOOD);
-  fit s = {.plan = plan,
-           .size = size,
-           .rest = tw_new_plane(plan, size),
-           .weights = tw_new_plane(plan, size),
-           .factors = tw_plan_host(plan, 2 * tw_max(waves->count, 2),
-                                   ((size_t)size.width + size.height) * sizeof(float))};
-  tw_apply(plan, tw_mask_child(plan, size, laplacian, 3), plane, s.rest);
-  TW_STEP(plan, planes, combine, size, PLANE_LINEAR, 0, plane, 0, plane, cleaned);
-  tw_apply_window(plan, &analysis->hann, cleaned, size.width, -1, s.weights, size);
-  for (int sweep = 0; sweep < SWEEPS && tw_plan_report(plan, 0); sweep++) {
-    if (sweep) {
-      TW_STEP(plan, planes, combine, size, PLANE_PRODUCT, 0, s.rest, 0, s.rest, cleaned);
-      tw_apply(plan, average, cleaned, s.weights);
-      TW_STEP(plan, planes, combine, size, PLANE_RECIPROCAL, pow(2.0 / 255, 2), s.weights, 0,
-              s.weights, s.weights);
+/* Returns by how much any wave changed in the brightness. */
+static double improve(const tw_scan *scan, tw_waves *waves, moments weights, moments *sums) {
+  double largest = 0;
+  for (size_t i = 0; i < waves->count; i++) {
+    tw_frequency *f = &waves->frequencies[i];
+    const double gain = projection_gain(*f, scan->from) /
+                        (2 * cos(2 * M_PI * f->across) + 2 * cos(2 * M_PI * f->down) - 4);
+    double complex step[3] = {0};
+    for (size_t c = scan->from.channels; c--;) {
+      solve(weights, sums[c * waves->count + i], step);
+      waves->amplitudes[c][i] += gain * step[0];
     }
-    measure_weights(&s);
-    for (size_t i = 0; i < waves->count; i++)
-      improve_wave(&s, &amplitudes[i], &waves->frequencies[i]);
+    const double down = frequency_step(gain * step[1], waves->amplitudes[0][i]),
+                 across = frequency_step(gain * step[2], waves->amplitudes[0][i]);
+    *f = (tw_frequency){f->across + across / scan->from.width, f->down + down / scan->from.height};
+    largest =
+        fmax(largest, cabs(gain * step[0]) + hypot(across, down) * cabs(waves->amplitudes[0][i]));
   }
-  for (size_t i = 0; i < waves->count && tw_plan_ok(plan); i++) {
-    const tw_frequency f = waves->frequencies[i];
-    describe_wave(
-        &s, i, amplitudes[i] / (4 - 2 * cos(2 * M_PI * f.across) - 2 * cos(2 * M_PI * f.down)), f);
+  return largest;
+}
+
+static double sweep(const tw_scan *scan, tw_band *band, tw_waves *waves, double progress) {
+  const tw_resource *mark = tw_plan_mark(scan->plan);
+  const tw_span laplacian = band->spares[0], weight = band->spares[2];
+  const probe of_waves = make_probe(scan, band->view.part, waves->frequencies, waves->count, 2),
+              of_weights = make_probe(scan, band->view.part, &(tw_frequency){0, 0}, 1, POWERS);
+  moments weights = {{0}},
+          *sums = tw_plan_host(scan->plan, scan->from.channels * waves->count, sizeof *sums);
+  while (tw_next_band(scan, band, progress, progress + 0.08)) {
+    tw_draw_waves(scan, band, waves);
+    tw_subtract_noise(scan, band);
+    TW_STEP(scan->plan, planes, laplace, band->planes, band->size, laplacian);
+    tw_band_combine(scan, band, PLANE_PRODUCT, 0, laplacian, 0, laplacian, weight);
+    tw_box_blur(scan->plan, weight, band->size, WEIGHT_REACH, band->spares[1], weight);
+    tw_band_combine(scan, band, PLANE_CALM, 0.03 * 0.03, weight, 0, weight, weight);
+    add_moments(scan, band, &of_weights, weight, &weights);
+    for (size_t c = 0; c < scan->from.channels; c++) {
+      if (c)
+        TW_STEP(scan->plan, planes, laplace, tw_plane_at(band->planes, band->size, c), band->size,
+                laplacian);
+      tw_band_combine(scan, band, PLANE_PRODUCT, 0, laplacian, 0, weight, laplacian);
+      add_moments(scan, band, &of_waves, laplacian, sums + c * waves->count);
+    }
   }
-  tw_plan_copy(plan, plane, cleaned, tw_area(size) * sizeof(float));
-  tw_add_outer_products(plan, cleaned, size, s.factors, 2 * waves->count);
-  tw_plan_rewind(plan, mark);
+  const double change = tw_plan_ok(scan->plan) ? improve(scan, waves, weights, sums) : 0;
+  tw_plan_rewind(scan->plan, mark);
+  return change;
+}
+
+void tw_fit_waves(const tw_scan *scan, tw_waves *waves) {
+  const tw_resource *mark = tw_plan_mark(scan->plan);
+  tw_band band = tw_row_bands(scan, scan->from.channels, WEIGHT_REACH + 1, 3);
+  for (int i = 0; i < MOST_SWEEPS; i++)
+    if (sweep(scan, &band, waves, 0.1 + 0.08 * i) < 0.002 && i + 1 >= FEWEST_SWEEPS) break;
+  tw_plan_rewind(scan->plan, mark);
 }

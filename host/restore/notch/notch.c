@@ -1,89 +1,88 @@
-#include "restore/notch/notch.h"
-
-#include <math.h>
-
-#include "filter/convolution.h"
+/* Removing periodic noise that nobody has pointed out. Steady waves are fitted and subtracted, and
+ * what varies is filtered in tiles; each only if the picture is the simpler for it. */
 #include "filter/gains.h"
+#include "restore/notch/streaks.h"
+#include "restore/notch/tiles.h"
 
 /* A smaller image has too few bins to tell a peak from its surroundings. */
-enum { SMALLEST_SIDE = 16, LEADING_WAVES = 4 };
+enum { SMALLEST_SIDE = 32 };
 
-/* A pattern that is absent from more of the image than this is its content, such as text. */
-static const double most_absent = 0.2;
-
-typedef struct {
-  tw_frame frame;
-  tw_analysis analysis;
-  tw_span plane, cleaned;
-} notch_state;
-
-static void remove_waves(notch_state *s, tw_waves *waves) {
-  tw_analysis *analysis = &s->analysis;
-  const size_t seen = waves->count;
-  tw_subtract_waves(analysis, s->plane, waves, s->cleaned);
-  tw_analyse(analysis, s->cleaned);
-  /* A peak within a few bins of a stronger one shows only now. */
-  tw_find_waves(analysis, s->cleaned, waves);
-  if (waves->count > seen) {
-    tw_subtract_waves(analysis, s->plane, waves, s->cleaned);
-    tw_analyse(analysis, s->cleaned);
-  }
-  double lowest = INFINITY;
-  for (size_t i = 0; i < tw_min(waves->count, LEADING_WAVES); i++)
-    if (tw_has_skirt(analysis, waves->frequencies[i]))
-      lowest = fmin(lowest, hypot(waves->frequencies[i].across, waves->frequencies[i].down));
-  if (isinf(lowest)) return;
-  tw_clear_peaks(analysis->plan, analysis->size, s->cleaned, lowest);
-  tw_analyse(analysis, s->cleaned);
+static void add_peak(tw_findings *found, tw_frequency f, picture size) {
+  if (found->peak_count < TW_MOST_PEAKS)
+    found->peaks[found->peak_count++] = (tw_peak){f.across * size.width, f.down * size.height};
 }
 
-/* The channels usually share their peaks; each is listed once. */
-static void list_peaks(tw_findings *found, const tw_waves *waves, picture size) {
-  for (size_t i = 0; i < waves->count && found->peak_count < TW_MOST_PEAKS; i++) {
-    const tw_peak peak = {waves->frequencies[i].across * size.width,
-                          waves->frequencies[i].down * size.height};
-    bool listed = false;
-    for (size_t j = 0; j < found->peak_count; j++)
-      listed |= hypot(found->peaks[j].kx - peak.kx, found->peaks[j].ky - peak.ky) < 0.5;
-    if (!listed) found->peaks[found->peak_count++] = peak;
+/* The carriers' summits, strongest first, each placed by the spectrum of much more than a tile. */
+static void describe_pattern(const tw_scan *scan, const tw_pattern *pattern, tw_findings *found) {
+  const int n = pattern->side;
+  const tw_resource *mark = tw_plan_mark(scan->plan);
+  const tw_band middle = tw_load_middle(scan, false, 0);
+  const tw_spectrum spectrum = tw_analyse(scan, &middle);
+  found->patterns |= pattern->is_halftone ? TW_PATTERN_HALFTONE : TW_PATTERN_VARYING;
+  for (float limit = INFINITY; spectrum.powers;) {
+    tw_frequency near = {0, 0};
+    float most = 0;
+    TW_EACH_TILE_BIN (i, kx, ky, n) {
+      const float power = pattern->typical[i];
+      if (!pattern->carriers[i] || (kx < 0 && 2 * kx > -n) || (!kx && ky < 0) || power >= limit ||
+          power <= most)
+        continue;
+      if (isfinite(limit) && power < tw_most_around(pattern->typical, n, kx, ky, 2)) continue;
+      most = power;
+      near = (tw_frequency){(double)kx / n, (double)ky / n};
+    }
+    if (most == 0) break;
+    const tw_frequency f = tw_peak_near(&spectrum, near, 1.0 / n);
+    if (isinf(limit)) found->pitch = 1 / hypot(f.across, f.down);
+    add_peak(found, f, scan->from);
+    limit = most;
+  }
+  tw_plan_rewind(scan->plan, mark);
+}
+
+static void remove_periodic(const tw_scan *scan, const tw_waves *waves, const tw_pattern *pattern) {
+  const tw_pattern_filter filter =
+      pattern->side ? tw_make_pattern_filter(scan, pattern) : (tw_pattern_filter){0};
+  tw_band band = tw_row_bands(scan, scan->from.channels, TW_WAVES_MARGIN + (size_t)pattern->side,
+                              waves->count ? TW_WAVES_SPARES : 0);
+  while (tw_next_band(scan, &band, waves->count ? 0.7 : 0.1, 1)) {
+    tw_remove_waves(scan, &band, waves);
+    if (pattern->side) tw_add_pattern(scan, &band, &filter);
+    tw_store_band(scan, &band);
   }
 }
 
-/* Returns whether there was noise to remove. */
-static bool clean_plane(tw_plan *plan, notch_state *s, tw_findings *found) {
-  const picture size = s->analysis.size;
-  tw_waves waves = {.count = 0};
-  tw_analyse(&s->analysis, s->plane);
-  tw_find_waves(&s->analysis, s->plane, &waves);
-  if (waves.count) remove_waves(s, &waves);
-  const tw_span analysed = waves.count ? s->cleaned : s->plane;
-  const tw_lines lines[] = {tw_find_scan_lines(&s->analysis, analysed, false),
-                            tw_find_scan_lines(&s->analysis, analysed, true)};
-  if (!waves.count && !lines[0] && !lines[1]) return false;
-  if (!waves.count) tw_plan_copy(plan, s->plane, s->cleaned, tw_area(size) * sizeof(float));
-  for (int columns = 0; columns < 2; columns++) {
-    if (lines[columns] == TW_EVEN_LINES) tw_clear_even_lines(plan, size, s->cleaned, columns);
-    if (lines[columns] == TW_DRIFTING_LINES)
-      tw_clear_drifting_lines(plan, size, s->cleaned, columns);
+static void finish_with_lines(const tw_scan *scan, tw_lines lines, tw_findings *found) {
+  found->lines = lines;
+  if (lines) {
+    found->patterns |= TW_PATTERN_LINES;
+    tw_remove_streaks(scan, lines);
+  } else {
+    tw_scan_pass_through(scan);
   }
-  if (tw_spare_flat_areas(plan, size, s->plane, s->cleaned) < 1 - most_absent) return false;
-  list_peaks(found, &waves, size);
-  for (int columns = 0; columns < 2; columns++)
-    found->lines[columns] |= lines[columns] != TW_NO_LINES;
-  return true;
 }
 
-static void run(tw_plan *plan, const tw_job *job) {
-  notch_state *s = plan->state;
-  const picture from = s->frame.from;
+static void run_notch(tw_plan *plan, const tw_job *job) {
+  const tw_scan scan = tw_scan_open(plan, plan->state, job);
   tw_findings *found = tw_job_findings(plan, job);
-  for (size_t c = 0; c < from.channels; c++) {
-    TW_STEP(plan, planes, extract, job->first, from, (int)c, 1, s->plane, s->analysis.size);
-    const bool changed =
-        tw_min(from.width, from.height) >= SMALLEST_SIDE && clean_plane(plan, s, found);
-    TW_STEP(plan, planes, insert, changed ? s->cleaned : s->plane, from.width, 1, 0, job->output,
-            tw_output_of(&s->frame), c);
+  if (scan.is_flat || tw_min(scan.from.width, scan.from.height) < SMALLEST_SIDE) {
+    tw_scan_pass_through(&scan);
+    return;
   }
+  tw_waves waves = {.count = 0};
+  tw_pattern pattern = tw_find_pattern(&scan, &waves);
+  if (!pattern.is_halftone) tw_find_waves(&scan, &waves);
+  /* A pattern that the waves explain only in part stays as it was found, while it was plainest. */
+  if (waves.count && !(pattern.side && tw_waves_leave_skirts(&scan, &waves)))
+    pattern = tw_find_pattern(&scan, &waves);
+  if (!waves.count && !pattern.side) {
+    finish_with_lines(&scan, tw_find_streaks(&scan, false), found);
+    return;
+  }
+  if (waves.count) found->patterns = TW_PATTERN_WAVES;
+  for (size_t i = 0; i < waves.count; i++) add_peak(found, waves.frequencies[i], scan.from);
+  if (pattern.side) describe_pattern(&scan, &pattern, found);
+  remove_periodic(&scan, &waves, &pattern);
 }
 
 static tw_status plan_notch(tw_plan *plan, const tw_frame *frame, const void *given) {
@@ -93,16 +92,45 @@ static tw_status plan_notch(tw_plan *plan, const tw_frame *frame, const void *gi
   TW_REQUIRE(options.width >= 0, "a notch's width cannot be negative");
   if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_notch, given);
   if (options.peak_count) return tw_plan_notch_by_hand(plan, frame, &options);
-  const picture size = tw_plane_of(frame->from.width, frame->from.height);
-  const notch_state s = {*frame, tw_analysis_make(plan, size), tw_new_plane(plan, size),
-                         tw_new_plane(plan, size)};
   tw_plan_findings(plan, true);
   tw_plan_describe(plan, "find and fit");
-  tw_plan_keep(plan, run, &s, sizeof s);
+  tw_plan_keep(plan, run_notch, frame, sizeof *frame);
   return TW_OK;
 }
 
 tw_status tw_plan_notch(tw_context *context, const tw_image *image, const tw_notch_options *options,
                         tw_plan **plan) {
   return tw_plan_image(context, image, plan_notch, options, plan);
+}
+
+typedef struct {
+  tw_frame frame;
+  tw_destripe_options options;
+} destripe_state;
+
+static void run_destripe(tw_plan *plan, const tw_job *job) {
+  const destripe_state *s = plan->state;
+  const tw_scan scan = tw_scan_open(plan, &s->frame, job);
+  finish_with_lines(&scan,
+                    scan.is_flat       ? TW_LINES_AUTO
+                    : s->options.lines ? s->options.lines
+                                       : tw_find_streaks(&scan, true),
+                    tw_job_findings(plan, job));
+}
+
+static tw_status plan_destripe(tw_plan *plan, const tw_frame *frame, const void *given) {
+  destripe_state s = {.frame = *frame};
+  TW_TRY(tw_read_options(given, &s.options, sizeof s.options));
+  TW_REQUIRE_AT_MOST(s.options.lines, TW_LINES_COLUMNS);
+  TW_REQUIRE_AT_MOST(s.options.reserved, 0);
+  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_destripe, given);
+  tw_plan_findings(plan, true);
+  tw_plan_describe(plan, "medians across, means along");
+  tw_plan_keep(plan, run_destripe, &s, sizeof s);
+  return TW_OK;
+}
+
+tw_status tw_plan_destripe(tw_context *context, const tw_image *image,
+                           const tw_destripe_options *options, tw_plan **plan) {
+  return tw_plan_image(context, image, plan_destripe, options, plan);
 }

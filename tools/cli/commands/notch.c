@@ -27,12 +27,14 @@ static tw_status plan_page(tw_context *context, const page_request *request, tw_
                        &TW_NOTCH(.peaks = given, .peak_count = given_count, .width = width), plan);
 }
 
-static void note_noise(const tw_plan *plan, void *findings) {
+void note_noise(const tw_plan *plan, void *findings) {
   noise_findings *found = findings;
   tw_notch_report report = {.size = sizeof report};
   if (tw_notch_describe(plan, 0, &report) != TW_OK) return;
   for (size_t i = 0; i < report.peak_count && found->count < COUNT(found->peaks); i++)
     found->peaks[found->count++] = report.peaks[i];
+  found->kinds |= report.found;
+  if (report.pitch > 0) found->pitch = report.pitch;
   found->row_lines |= report.row_lines;
   found->column_lines |= report.column_lines;
 }
@@ -41,18 +43,42 @@ image_step automatic_notch(noise_findings *found) {
   return (image_step){plan_page, 2e-3, .inspect = note_noise, .findings = found};
 }
 
+static const char *const kind_names[] = {"waves", "halftone", "varying", "lines"};
+
+static void describe_kind(FILE *text, const noise_findings *found, uint32_t kind) {
+  if (kind == TW_PATTERN_WAVES) fputs("waves", text);
+  if (kind == TW_PATTERN_HALFTONE)
+    fprintf(text, "a halftone with a pitch of %.2f pixels", found->pitch);
+  if (kind == TW_PATTERN_VARYING)
+    fprintf(text, "a varying pattern with a pitch of %.2f pixels", found->pitch);
+  if (kind == TW_PATTERN_LINES)
+    fprintf(text, "scan lines along the %s",
+            !found->column_lines ? "rows"
+            : found->row_lines   ? "rows and columns"
+                                 : "columns");
+}
+
 void report_noise(const task *t, const noise_findings *found) {
-  fputs(", \"peaks\": [", t->json);
-  const bool lines = found->row_lines || found->column_lines;
-  fputs(lines          ? (found->count ? "scan lines, and noise" : "scan lines")
-        : found->count ? "noise"
-                       : "no peaks",
-        t->text);
+  enum { MOST_IN_WORDS = 12 };
+  const bool any = found->kinds || found->count;
+  if (!found->kinds) fputs(any ? "noise" : "nothing was found", t->text);
+  json_truth(t->json, "found", any);
+  fputs(", \"patterns\": [", t->json);
+  for (uint32_t i = 0, listed = 0; i < COUNT(kind_names); i++) {
+    if (!(found->kinds >> i & 1)) continue;
+    fprintf(t->json, "%s\"%s\"", listed ? ", " : "", kind_names[i]);
+    if (listed++) fputs(", and ", t->text);
+    describe_kind(t->text, found, 1U << i);
+  }
+  fputs("], \"peaks\": [", t->json);
   for (size_t i = 0; i < found->count; i++) {
     fprintf(t->json, "%s[%.3f, %.3f]", i ? ", " : "", found->peaks[i].kx, found->peaks[i].ky);
-    fprintf(t->text, " --at %.3f,%.3f", found->peaks[i].kx, found->peaks[i].ky);
+    if (i < MOST_IN_WORDS)
+      fprintf(t->text, " --at %.3f,%.3f", found->peaks[i].kx, found->peaks[i].ky);
   }
+  if (found->count > MOST_IN_WORDS) fprintf(t->text, " and %zu more", found->count - MOST_IN_WORDS);
   fputc(']', t->json);
+  if (found->pitch > 0) json_number(t->json, "pitch", found->pitch);
   json_truth(t->json, "row_lines", found->row_lines);
   json_truth(t->json, "column_lines", found->column_lines);
 }
@@ -69,7 +95,7 @@ static bool process(task *t) {
 
 const command notch_command = {
     .name = "notch",
-    .summary = "Find and remove stripes, lattices and scan lines",
+    .summary = "Find and remove stripes, halftones and scan lines",
     .example = "notch scans -o clean",
     .options =
         (const option[]){

@@ -21,15 +21,14 @@ from ._errors import (
 )
 from ._filters import bandpass, convert, convolve, edges, gaussian, sharpen, spectrum
 from ._library import library as _library
+from ._notch import Noise, destripe, find_noise, find_peaks, notch
 from ._plans import forget_plans
 from ._products import bigmul, polymul
 from ._restore import (
     Detection,
     compress,
     deblur,
-    find_peaks,
     inpaint,
-    notch,
     watermark_detect,
     watermark_embed,
 )
@@ -43,6 +42,7 @@ __all__ = [
     "DeviceInfo",
     "Error",
     "ForkError",
+    "Noise",
     "OutOfMemoryError",
     "ResultOverflowError",
     "UnsupportedError",
@@ -52,9 +52,11 @@ __all__ = [
     "convert",
     "convolve",
     "deblur",
+    "destripe",
     "devices",
     "edges",
     "fft",
+    "find_noise",
     "find_peaks",
     "forget_plans",
     "gaussian",

@@ -72,6 +72,13 @@ class Image:
         )
 
 
+def single(image: ArrayLike, alpha: bool | None) -> Image:
+    source = Image(image, alpha)
+    if source.batch > 1:
+        raise ArgumentError("this takes one image at a time")
+    return source
+
+
 def border_code(border: str) -> int:
     return choice("border", border, ("mirror", "wrap", "zero", "edge"))
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._devices import Device
 from ._errors import ArgumentError
-from ._images import Image, basis_code, kernel_array, kernel_fields
+from ._images import Image, basis_code, kernel_array, kernel_fields, single
 from ._library import check, choice, library
 from ._plans import Array, Description, Plan, describe, packed
 from ._structs import struct
@@ -21,60 +21,6 @@ def _count(name: str, value: int | None) -> int:
     if value is not None and not 0 < value < 2**32:
         raise ArgumentError(f"{name} cannot be {value}")
     return value or 0
-
-
-def notch(
-    image: ArrayLike,
-    at: ArrayLike | None = None,
-    width: float = 3,
-    *,
-    alpha: bool | None = None,
-    device: Device = "auto",
-    out: Array | None = None,
-) -> Array:
-    """Finds and removes periodic noise; or removes just the bins `at`, as [(kx, ky), ...].
-
-    >>> stripes = np.tile(0.5 + 0.2 * np.sin(np.arange(128)), (64, 1))
-    >>> bool(notch(stripes).std() < 1e-3)
-    True
-    """
-    peaks = np.asarray([] if at is None else at, np.float64).reshape(-1, 2)
-    if at is not None and not len(peaks):
-        raise ArgumentError("at is empty; leave it out to have the peaks found")
-    options = describe(
-        "notch_options", peaks=peaks.tobytes(), peak_count=len(peaks), width=float(width)
-    )
-    return Image(image, alpha).apply("notch", options, device, out)
-
-
-def _single(image: ArrayLike, alpha: bool | None) -> Image:
-    source = Image(image, alpha)
-    if source.batch > 1:
-        raise ArgumentError("this takes one image at a time")
-    return source
-
-
-def find_peaks(
-    image: ArrayLike, *, alpha: bool | None = None, device: Device = "auto"
-) -> list[tuple[float, float]]:
-    """The (kx, ky) of the periodic noise that `notch` would remove from one image.
-
-    >>> stripes = np.tile(0.5 + 0.2 * np.sin(np.arange(128)), (64, 1))
-    >>> [round(kx, 2) for kx, ky in find_peaks(stripes)]
-    [20.37]
-    """
-    peaks: list[tuple[float, float]] = []
-
-    def collect(plan: Plan) -> None:
-        report = struct("notch_report")
-        check(library.tw_notch_describe(plan.handle, ctypes.c_size_t(0), ctypes.byref(report)))
-        peaks.extend(
-            (kx, ky)
-            for kx, ky in (ctypes.c_double * 2 * report.peak_count).from_address(report.peaks)
-        )
-
-    _single(image, alpha).apply("notch", describe("notch_options"), device, None, inspect=collect)
-    return peaks
 
 
 def deblur(
@@ -216,7 +162,7 @@ def watermark_detect(
     False
     """
     score = (
-        _single(image, alpha)
+        single(image, alpha)
         .apply("watermark_detect", _watermark(key), device, None, shape=(1,), dtype=np.float32)
         .item()
     )

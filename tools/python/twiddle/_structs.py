@@ -53,8 +53,10 @@ _FIELDS: dict[str, list[tuple[str, Any]]] = {
     "notch_report": [
         ("peaks", c_void_p),
         ("peak_count", c_size_t),
-        ("row_lines column_lines", c_uint32),
+        ("row_lines column_lines found reserved", c_uint32),
+        ("pitch", c_double),
     ],
+    "destripe_options": [("lines reserved", c_uint32)],
     "deblur_options": [
         ("psf", c_char_p),
         ("psf_width psf_height", c_size_t),

@@ -1,0 +1,106 @@
+// Sums over images and planes; host/image/steps.h describes each.
+#pragma once
+
+#include "image/border.cl"
+
+// A group for each row, which sums in pieces of LANES × THREADS.
+INLINE float group_sum(vec part, local float *parts) {
+  STORE(part, parts + THREAD * LANES);
+  SYNC();
+  float sum = 0;
+  for (uint i = 0; i < THREADS * LANES; i++) sum += parts[i];
+  SYNC();
+  return sum;
+}
+
+KERNEL project(SPAN(const float, plane), global const float *vectors, global float *sums,
+               uint width, uint height, uint count) {
+  OPEN(plane);
+  local float parts[THREADS * LANES];
+  const ulong y = get_group_id(0);
+  plane += y * width;
+  for (uint k = 0; k < count; k++, vectors += width) {
+    vec part = 0;
+    float rest = 0;
+    SHARE (v, width / LANES) part += LOAD(plane + v * LANES) * LOAD(vectors + v * LANES);
+    for (uint x = width / LANES * LANES; x < width; x++) rest += plane[x] * vectors[x];
+    const float sum = group_sum(part, parts) + rest;
+    if (!THREAD) sums[k * height + y] = sum;
+  }
+}
+
+KERNEL column_sums(global const float *plane, global float *sums, uint width, uint height,
+                   uint strips) {
+  const int x = get_global_id(0) * LANES;
+  for (ulong strip = 0, y = 0; strip < strips; strip++) {
+    vec sum = 0;
+    for (; y * strips < (strip + 1) * height; y++)
+      sum += load_bordered(plane + y * width, x, width, BORDER_EDGE);
+    store_within(sum, sums + strip * width, x, width);
+  }
+}
+
+KERNEL row_errors(SPAN(const uchar, first), SPAN(const uchar, second), global float *sums,
+                  picture p, uint second_type) {
+  OPEN(first);
+  OPEN(second);
+  local float parts[THREADS * LANES];
+  const uint samples = p.width * p.channels;
+  const ulong start = get_group_id(0) * (ulong)samples;
+  float part = 0;
+  SHARE (i, samples) {
+    const float difference = read_sample(first, start + i, p.type) / white_level(p.type) -
+                             read_sample(second, start + i, second_type) / white_level(second_type);
+    part += difference * difference;
+  }
+  const float sum = group_sum(part, parts) / LANES;
+  if (!THREAD) sums[get_group_id(0)] = sum;
+}
+
+// Sums are taken about the first sample, and squares in units of the spread, so that no
+// offset or scale costs digits.
+KERNEL moments(SPAN(const uchar, image), global float2 *results, picture p, uint row_step) {
+  OPEN(image);
+  local float parts[THREADS * LANES];
+  const ulong start =
+      get_group_id(0) / p.channels * row_step * p.width * p.channels + get_group_id(0) % p.channels;
+  const float first = read_sample(image, start, p.type), unit = 1 / white_level(p.type);
+  float sum = 0, squares = 0;
+  SHARE (x, p.width) sum += read_sample(image, start + (ulong)x * p.channels, p.type) - first;
+  const float mean = first + group_sum(sum, parts) / LANES / p.width;
+  float distance = 0;
+  SHARE (x, p.width)
+    distance += fabs(read_sample(image, start + (ulong)x * p.channels, p.type) - mean);
+  const float spread = group_sum(distance, parts) / LANES / p.width + FLT_MIN;
+  SHARE (x, p.width) {
+    const float off = (read_sample(image, start + (ulong)x * p.channels, p.type) - mean) / spread;
+    squares += off * off;
+  }
+  const float deviation = spread * sqrt(group_sum(squares, parts) / LANES / p.width);
+  if (!THREAD) results[get_group_id(0)] = (float2)(mean, deviation) * unit;
+}
+
+// A group takes RANGE_SHARE floats.
+KERNEL float_range(SPAN(const float, values), global float4 *results, ulong count, float nodata) {
+  OPEN(values);
+  local float lows[THREADS * LANES], highs[THREADS * LANES], parts[THREADS * LANES];
+  const ulong first = get_group_id(0) * (ulong)RANGE_SHARE;
+  const int own = min(count - first, (ulong)RANGE_SHARE);
+  vec least = INFINITY, most = -INFINITY, missing = 0;
+  SHARE (v, (own + LANES - 1) / LANES) {
+    const vec value = load_bordered(values + first, v * LANES, own, BORDER_EDGE);
+    const vec known = value == nodata ? (vec)NAN : value;
+    least = lesser(known, least);
+    most = greater(known, most);
+    missing = known == known ? missing : (vec)1;
+  }
+  STORE(least, lows + THREAD * LANES);
+  STORE(most, highs + THREAD * LANES);
+  float4 result = (float4)(INFINITY, -INFINITY, group_sum(missing, parts), 0);
+  if (THREAD) return;
+  for (uint i = 0; i < THREADS * LANES; i++) {
+    result.x = lows[i] < result.x ? lows[i] : result.x;
+    result.y = highs[i] > result.y ? highs[i] : result.y;
+  }
+  results[get_group_id(0)] = result;
+}
