@@ -7,6 +7,7 @@
 #include "image/planes.cl"
 #include "image/stencils.cl"
 #include "image/sums.cl"
+#include "image/values.cl"
 #include "restore/deblur/deblur.cl"
 #include "restore/inpaint/classic.cl"
 #include "restore/notch/measures.cl"

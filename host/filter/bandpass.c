@@ -13,7 +13,7 @@ static tw_status read_band(const tw_bandpass_options *given, tw_bandpass_options
 static tw_status plan_bandpass(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_bandpass_options options;
   TW_TRY(read_band(given, &options));
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_bandpass, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_bandpass, given);
   const double slack = 1e-12; /* so that a bin exactly on a limit is kept */
   const tw_span gains = tw_new_spectrum(plan, frame->from);
   TW_STEP(plan, gains, band, frame->from, options.low * (1 - slack), options.high * (1 + slack),

@@ -34,18 +34,31 @@ static approach choose_approach(const tw_plan *plan, const tw_frame *frame, cons
 static size_t band_rows(const tw_plan *plan, const tw_frame *frame, const tw_convolution *c,
                         picture grid, approach by) {
   const size_t samples = tw_max(frame->from.width, c->across.outputs) * frame->from.channels;
-  const size_t sample_bytes = frame->has_alpha ? sizeof(float)
-                                               : tw_max(tw_sample_bytes(frame->from.type),
-                                                        tw_sample_bytes(frame->output_type));
+  const bool widens = frame->has_alpha || (frame->is_raw && frame->from.type != SAMPLE_REAL);
+  const size_t sample_bytes =
+      tw_max(frame->is_raw || widens ? sizeof(float) : 0,
+             tw_max(tw_sample_bytes(frame->from.type), tw_sample_bytes(frame->output_type)));
   const size_t largest = plan->device->largest_buffer_bytes,
                budget = tw_min(largest_spectrum, largest / 2);
   const size_t spectrum_row = by == BY_PASSES ? ((size_t)grid.width + 64) * sizeof(float) : 0;
   const size_t tallest = tw_max(frame->from.height, c->down.outputs);
-  if (tallest * samples * sample_bytes <= (frame->has_alpha ? budget : largest) &&
+  if (tallest * samples * sample_bytes <= (widens ? budget : largest) &&
       grid.height * spectrum_row <= budget)
     return c->down.outputs;
   const size_t rows = budget / 2 / tw_max(samples * sample_bytes, spectrum_row);
   return rows > 2 * c->down.taps ? rows - c->down.taps : tw_min(c->down.outputs, 2 * c->down.taps);
+}
+
+static tw_guarded describe_to_guard(const tw_frame *frame, const tw_convolution *c) {
+  /* Circular convolution counts from the kernel's corner, but its results still stand for their own
+   * places. */
+  const bool same_size =
+      c->across.outputs == frame->from.width && c->down.outputs == frame->from.height;
+  return (tw_guarded){.to = tw_convolved(frame, c),
+                      .left = same_size ? 0 : (int)c->across.origin - (int)(c->across.taps - 1) / 2,
+                      .top = same_size ? 0 : (int)c->down.origin - (int)(c->down.taps - 1) / 2,
+                      .weight = frame->has_alpha ? 0 : c->weight,
+                      .sees_zeros = c->border == TW_BORDER_ZERO};
 }
 
 tw_status tw_convolution_planner(tw_plan *plan, const tw_frame *frame, const void *options) {
@@ -59,6 +72,9 @@ tw_status tw_convolution_planner(tw_plan *plan, const tw_frame *frame, const voi
   TW_TRY(plan->status);
   if (rows < to.height) {
     tw_plan_bands(plan, frame, c, rows, tw_convolution_planner);
+  } else if (frame->is_raw) {
+    const tw_guarded operation = describe_to_guard(frame, c);
+    return tw_guard_values(plan, frame, &operation, tw_convolution_planner, c);
   } else if (frame->has_alpha) {
     if (c->is_blur) return tw_blur_alpha(plan, frame, to, tw_convolution_planner, c);
     TW_REQUIRE(to.width == frame->from.width && to.height == frame->from.height,

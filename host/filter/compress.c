@@ -64,7 +64,7 @@ static tw_status plan_compress(tw_plan *plan, const tw_frame *frame, const void 
              "the share to keep must be above 0, and at most 1");
   TW_REQUIRE_AT_MOST(options.basis, TW_BASIS_DFT);
   TW_REQUIRE_AT_MOST(options.reserved, 0);
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_compress, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_compress, given);
   compress_state s = {
       .frame = *frame, .keep = options.keep, .cosine = options.basis != TW_BASIS_DFT};
   const size_t unit = s.cosine ? BLOCK : 1;

@@ -19,6 +19,7 @@ typedef struct {
   tw_filter_method method;
   double identity; /* the share of the input that is added */
   double gain, offset;
+  double weight; /* the taps' sum, if none is negative and nothing is added; else 0 */
   bool is_blur, is_band;
 } tw_convolution;
 

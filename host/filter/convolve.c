@@ -49,6 +49,10 @@ static tw_status plan_convolve(tw_plan *plan, const tw_frame *frame, const void 
       .method = options.method,
       .gain = 1,
       .offset = options.offset,
+      /* Taps that were rounded to floats still mean a sum of 1. */
+      .weight = sum != magnitudes || options.offset != 0 ? 0
+                : fabs(sum - 1) < 1e-6                   ? 1
+                                                         : sum,
       .is_blur = sum == magnitudes && fabs(sum - 1) < 1e-3 && options.offset == 0};
   const tw_status status = tw_convolution_planner(plan, frame, &convolution);
   tw_plan_release(plan, taps);

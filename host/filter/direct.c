@@ -53,7 +53,9 @@ static tw_span flip_taps(tw_plan *plan, const tw_convolution *c, const direct_fi
 }
 
 static void run(tw_plan *plan, const tw_job *job) {
-  const direct_state *s = plan->state;
+  direct_state *s = plan->state;
+  s->filter.least = plan->limits[0];
+  s->filter.most = plan->limits[1];
   TW_LAUNCH(plan, s->kernel, s->groups, TW_SPAN(job->first), TW_SPAN(job->output),
             TW_VALUE(s->filter), TW_MEMORY(s->taps), TW_LOCAL(s->local_bytes), TW_UINT(s->pitch));
 }
@@ -85,5 +87,6 @@ void tw_plan_direct(tw_plan *plan, const tw_frame *frame, const tw_convolution *
   s.taps = flip_taps(plan, c, &s.filter);
   s.kernel = tw_image_kernel(plan, "direct");
   tw_plan_describe(plan, c->kernel ? "direct" : "direct, separable");
+  plan->heeds_limits = true;
   tw_plan_keep(plan, run, &s, sizeof s);
 }

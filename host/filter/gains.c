@@ -55,7 +55,7 @@ static tw_status plan_transfer(tw_plan *plan, const tw_frame *frame, const void 
   tw_transfer_options options;
   TW_TRY(tw_read_options(given, &options, sizeof options));
   TW_REQUIRE(options.gains, "the transfer function is NULL");
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_transfer, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_transfer, given);
   tw_plan_on_own_grid(
       plan, frame,
       tw_plan_table(plan, options.gains, tw_area(tw_bins_of(frame->from)) * 2 * sizeof(float)),

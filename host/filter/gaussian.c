@@ -61,6 +61,7 @@ static tw_status plan_gaussian(tw_plan *plan, const tw_frame *frame, const void 
   blur.identity = options.highpass ? 1 : 0;
   blur.gain = options.highpass ? -1 : 1;
   blur.is_blur = !options.highpass && options.offset == 0;
+  blur.weight = blur.is_blur;
   return tw_convolution_planner(plan, frame, &blur);
 }
 

@@ -28,7 +28,9 @@ static void run(tw_plan *plan, const tw_job *job) {
 }
 
 static tw_status plan_spectrum(tw_plan *plan, const tw_frame *frame, const void *options) {
-  (void)options;
+  if (frame->is_raw)
+    return tw_guard_values(plan, frame, &(tw_guarded){.purpose = TW_ONLY_LOOKS}, plan_spectrum,
+                           options);
   const picture size = frame->from;
   const spectrum_state s = {*frame, tw_real_fft_child(plan, size, 1, TW_FORWARD),
                             tw_new_plane(plan, size), tw_new_spectrum(plan, size),

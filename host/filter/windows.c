@@ -76,7 +76,10 @@ static void launch(tw_plan *plan, const windows_state *s, tw_span input, tw_span
 }
 
 static void run(tw_plan *plan, const tw_job *job) {
-  launch(plan, plan->state, job->first, job->output);
+  windows_state *s = plan->state;
+  s->filter.least = plan->limits[0];
+  s->filter.most = plan->limits[1];
+  launch(plan, s, job->first, job->output);
 }
 
 /* The gains are the spectrum of the flipped taps, taken as an image whose second window is empty.
@@ -112,5 +115,6 @@ void tw_plan_windows(tw_plan *plan, const tw_frame *frame, const tw_convolution 
   s.spectra = tw_plan_scratch(plan, spectra_bytes(&s));
   make_gains(plan, s, convolution);
   tw_plan_describe(plan, "FFT in windows of %d x %d", WINDOW, WINDOW);
+  plan->heeds_limits = true;
   tw_plan_keep(plan, run, &s, sizeof s);
 }

@@ -22,7 +22,7 @@ static void fill_level(tw_plan *plan, picture level, tw_span planes, tw_span unk
 static void seed(tw_plan *plan, tw_span image, picture p, size_t channels, tw_span unknown,
                  tw_span planes) {
   TW_LAUNCH(plan, tw_image_kernel(plan, "seed"), tw_groups(tw_area(p)), TW_SPAN(image),
-            TW_MEMORY(unknown), TW_MEMORY(planes), TW_VALUE(p), TW_UINT(channels));
+            TW_MEMORY(unknown), TW_SPAN(planes), TW_VALUE(p), TW_UINT(channels));
 }
 
 static void smooth(tw_plan *plan, tw_span planes, picture size, tw_span unknown) {

@@ -28,6 +28,7 @@ tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner p
 static uint32_t type_of(tw_sample sample) {
   return sample == TW_SAMPLE_UINT8    ? SAMPLE_UINT8
          : sample == TW_SAMPLE_UINT16 ? SAMPLE_UINT16
+         : sample >= TW_SAMPLE_INT8   ? (uint32_t)sample
                                       : SAMPLE_REAL;
 }
 
@@ -42,17 +43,21 @@ tw_status tw_plan_image(tw_context *context, const tw_image *given, tw_frame_pla
   TW_REQUIRE(tw_product(image.width, image.channels) <= longest_row && image.height <= longest_row,
              "an image of %zu x %zu x %zu is past the limit of 2^28 samples along a side",
              image.width, image.height, image.channels);
-  TW_REQUIRE_AT_MOST(image.sample, TW_SAMPLE_UINT16);
-  TW_REQUIRE_AT_MOST(image.output_sample, TW_SAMPLE_UINT16);
-  TW_REQUIRE_AT_MOST(image.reserved, 0);
+  TW_REQUIRE_AT_MOST(image.sample, TW_SAMPLE_DOUBLE);
+  TW_REQUIRE_AT_MOST(image.output_sample, TW_SAMPLE_DOUBLE);
+  TW_REQUIRE_AT_MOST(image.reserved | image.reserved_too, 0);
   TW_REQUIRE(!image.has_alpha || image.channels > 1,
              "an image with alpha needs at least two channels");
-  const tw_frame frame = {
+  tw_frame frame = {
       .from = {(uint32_t)image.width, (uint32_t)image.height, (uint32_t)image.channels,
                type_of(image.sample)},
       .output_type = type_of(image.output_sample ? image.output_sample : image.sample),
       .has_alpha = image.has_alpha,
-      .batch = tw_or(image.batch, 1)};
+      .batch = tw_or(image.batch, 1),
+      .has_nodata = image.has_nodata,
+      .nodata = image.nodata};
+  frame.is_raw = frame.has_nodata || frame.from.type == SAMPLE_REAL ||
+                 tw_max(frame.from.type, frame.output_type) > SAMPLE_UINT16;
   return tw_plan_create(context, plan_frame, &(frame_request){&frame, planner, options}, plan);
 }
 

@@ -12,6 +12,9 @@ typedef struct {
   bool has_alpha;
   size_t batch;
   uint32_t rounds_to; /* the type that a float output will be rounded to afterwards, if any */
+  bool is_raw;        /* it may have missing values, or be of a type that only values.c knows */
+  bool has_nodata;
+  double nodata;
 } tw_frame;
 
 typedef tw_status (*tw_frame_planner)(tw_plan *plan, const tw_frame *frame, const void *options);
@@ -23,7 +26,10 @@ tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner p
                         const void *options);
 
 static inline size_t tw_sample_bytes(uint32_t type) {
-  return type == SAMPLE_REAL ? sizeof(float) : type;
+  static const size_t bytes[] = {
+      [SAMPLE_REAL] = 4,  [SAMPLE_UINT8] = 1, [SAMPLE_UINT16] = 2, [SAMPLE_INT8] = 1,
+      [SAMPLE_INT16] = 2, [SAMPLE_INT32] = 4, [SAMPLE_UINT32] = 4, [SAMPLE_DOUBLE] = 8};
+  return bytes[type];
 }
 static inline double tw_white(uint32_t type) {
   return type == SAMPLE_UINT8 ? 255 : type == SAMPLE_UINT16 ? 65535 : 1;
@@ -55,6 +61,24 @@ tw_status tw_keep_alpha(tw_plan *plan, const tw_frame *frame, tw_frame_planner p
                         const void *options);
 tw_status tw_blur_alpha(tw_plan *plan, const tw_frame *frame, picture to, tw_frame_planner planner,
                         const void *options);
+
+/* values.c: plans an operation that knows only floats, none of them missing, for a raw frame. */
+typedef struct {
+  picture to;
+  int left, top;   /* the input that the first result stands for */
+  double weight;   /* of a filter that is nowhere negative and adds nothing: the sum of its taps */
+  bool sees_zeros; /* beyond the edge */
+  enum { TW_GAPS_STAY, TW_GAPS_ARE_FILLED, TW_ONLY_LOOKS } purpose;
+} tw_guarded;
+tw_status tw_guard_values(tw_plan *plan, const tw_frame *frame, const tw_guarded *operation,
+                          tw_frame_planner planner, const void *options);
+
+/* For an operation whose output is like its input, and that wants neither raw values nor alpha. */
+static inline bool tw_needs_care(const tw_frame *frame) {
+  return frame->is_raw || frame->has_alpha;
+}
+tw_status tw_take_care(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner,
+                       const void *options);
 
 /* The grey of an image as a plane, shrunk, for operations that only look. */
 void tw_extract_visible_grey(tw_plan *plan, const tw_frame *frame, tw_span image, size_t shrink,

@@ -49,7 +49,7 @@ tw_status tw_keep_alpha(tw_plan *plan, const tw_frame *frame, tw_frame_planner p
                         const void *options) {
   const tw_frame inner = {.from = as_floats(frame->from, frame->from.channels - 1),
                           .batch = frame->batch,
-                          .rounds_to = frame->output_type};
+                          .rounds_to = frame->rounds_to ? frame->rounds_to : frame->output_type};
   const opacity_state state = {*frame, tw_output_of(frame),
                                tw_frame_child(plan, &inner, planner, options)};
   if (!state.inner) return TW_OK;

@@ -110,11 +110,11 @@ tw_spread tw_measure_spread(tw_plan *plan, tw_span image, picture p) {
   return (tw_spread){all, sqrt(variance)};
 }
 
-tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count, float nodata) {
+tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count) {
   const size_t shares = tw_divide_up(count, RANGE_SHARE);
   const tw_resource *mark = tw_plan_mark(plan);
   const tw_span results = tw_new_plane(plan, tw_plane_of(4, shares));
-  TW_STEP(plan, planes, float_range, values, count, nodata, results);
+  TW_STEP(plan, planes, float_range, values, count, results);
   const float(*each)[4] = (void *)tw_fetch_floats(plan, results, 4 * shares);
   tw_range range = {INFINITY, -INFINITY, false};
   for (size_t i = 0; i < shares && each; i++)

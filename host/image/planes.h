@@ -64,12 +64,12 @@ typedef struct {
 } tw_spread;
 tw_spread tw_measure_spread(tw_plan *plan, tw_span image, picture p);
 
-/* Of the floats that are not missing: neither NaN, nor `nodata`. */
+/* Of the floats that are finite; the others are missing. */
 typedef struct {
   float least, most;
   bool has_missing;
 } tw_range;
-tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count, float nodata);
+tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count);
 
 /* The PSNR between two images of one size. */
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,

@@ -90,10 +90,9 @@ static void moments(tw_plan *plan, tw_span image, picture p, size_t row_step, tw
             TW_SPAN(image), TW_MEMORY(results), TW_VALUE(p), TW_UINT(row_step));
 }
 
-static void float_range(tw_plan *plan, tw_span values, size_t count, float nodata,
-                        tw_span results) {
+static void float_range(tw_plan *plan, tw_span values, size_t count, tw_span results) {
   TW_LAUNCH(plan, tw_image_kernel(plan, "float_range"), tw_divide_up(count, RANGE_SHARE),
-            TW_SPAN(values), TW_MEMORY(results), TW_ULONG(count), TW_SINGLE(nodata));
+            TW_SPAN(values), TW_MEMORY(results), TW_ULONG(count));
 }
 
 const tw_planes_steps tw_planes_kernels = {extract,    insert,      combine,
@@ -128,3 +127,22 @@ static void restore_alpha(tw_plan *plan, tw_span original, picture p, tw_span co
 
 const tw_opacity_steps tw_opacity_kernels = {premultiply, unpremultiply, find_hidden,
                                              restore_alpha};
+
+static void widen(tw_plan *plan, tw_span image, size_t count, stored_samples from, tw_span values) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "widen"), tw_groups(count), TW_SPAN(image),
+            TW_MEMORY(values), TW_ULONG(count), TW_VALUE(from));
+}
+
+static void part_gaps(tw_plan *plan, tw_span values, size_t count, tw_span gaps) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "part_gaps"), tw_groups(count), TW_MEMORY(values),
+            TW_MEMORY(gaps), TW_ULONG(count));
+}
+
+static void narrow(tw_plan *plan, tw_span image, tw_span results, tw_span gaps, narrowing how,
+                   tw_span output) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "narrow"),
+            tw_row_groups((size_t)how.size.width * how.size.channels, how.size.height),
+            TW_SPAN(image), TW_MEMORY(results), TW_MEMORY(gaps), TW_SPAN(output), TW_VALUE(how));
+}
+
+const tw_values_steps tw_values_kernels = {widen, part_gaps, narrow};

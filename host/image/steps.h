@@ -54,9 +54,9 @@ typedef struct {
   /* The mean and deviation of each channel of every `row_step`th row. */
   void (*moments)(tw_plan *, tw_span image, picture p, size_t row_step, tw_span results);
 
-  /* For each RANGE_SHARE floats, four: the least and the most of those that are neither NaN nor
-   * `nodata`; above 0 if any is; and 0. */
-  void (*float_range)(tw_plan *, tw_span values, size_t count, float nodata, tw_span results);
+  /* For each RANGE_SHARE floats, four: the least and the most of those that are finite; above 0 if
+   * any is not; and 0. */
+  void (*float_range)(tw_plan *, tw_span values, size_t count, tw_span results);
 } tw_planes_steps;
 TW_DECLARE_STEPS(planes);
 
@@ -66,7 +66,8 @@ typedef struct {
   /* Colours are zero where the opacity is below `faintest`. */
   void (*unpremultiply)(tw_plan *, tw_span weighted, double faintest, tw_span image, picture p);
 
-  /* One byte for each pixel: whether it is transparent, or set in the optional `missing`. */
+  /* One byte for each pixel: whether it is transparent, has a NaN, or is set in the optional
+   * `missing`. */
   void (*find_hidden)(tw_plan *, tw_span image, picture p, bool has_alpha, tw_span missing,
                       tw_span hidden);
 
@@ -84,8 +85,21 @@ typedef struct {
   /* Fills the unknown pixels of seeded planes smoothly from the others. */
   void (*smooth)(tw_plan *, tw_span planes, picture size, tw_span unknown);
 
-  /* The planes where pixels are missing, and the original elsewhere. */
+  /* The planes where pixels are missing or samples NaN, and the original elsewhere. */
   void (*merge)(tw_plan *, tw_span original, picture p, tw_span missing, tw_span planes,
                 tw_span image, uint32_t type);
 } tw_fill_steps;
 TW_DECLARE_STEPS(fill);
+
+typedef struct {
+  /* Floats with white at 1, and NaN for all that is missing. */
+  void (*widen)(tw_plan *, tw_span image, size_t count, stored_samples from, tw_span values);
+
+  /* Zeroes the NaNs. `gaps` gets 1 where they were, and 0 elsewhere. */
+  void (*part_gaps)(tw_plan *, tw_span values, size_t count, tw_span gaps);
+
+  /* `gaps` are read if there is a weight. */
+  void (*narrow)(tw_plan *, tw_span image, tw_span results, tw_span gaps, narrowing how,
+                 tw_span output);
+} tw_values_steps;
+TW_DECLARE_STEPS(values);

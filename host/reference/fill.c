@@ -21,8 +21,9 @@ static void merge(tw_plan *plan, tw_span original_at, picture p, tw_span missing
   void *image = tw_span_host(image_at);
   for (size_t i = 0; i < tw_area(p) * p.channels; i++)
     tw_set_sample(image, type, i,
-                  missing[i / p.channels] ? planes[i % p.channels * tw_area(p) + i / p.channels]
-                                          : tw_get_sample(original, p.type, i));
+                  missing[i / p.channels] || isnan(tw_get_sample(original, p.type, i))
+                      ? planes[i % p.channels * tw_area(p) + i / p.channels]
+                      : tw_get_sample(original, p.type, i));
 }
 
 typedef struct {

@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "reference/images.h"
 
 static double alpha_of(const void *image, picture p, size_t pixel) {
@@ -36,8 +38,11 @@ static void find_hidden(tw_plan *plan, tw_span image_at, picture p, bool has_alp
   const void *image = tw_span_host(image_at);
   const uint8_t *missing = tw_span_host(missing_at);
   uint8_t *hidden = tw_span_host(hidden_at);
-  for (size_t i = 0; i < (size_t)p.width * p.height; i++)
+  for (size_t i = 0; i < (size_t)p.width * p.height; i++) {
     hidden[i] = (missing && missing[i]) || (has_alpha && alpha_of(image, p, i) <= 0);
+    for (size_t c = 0; c < p.channels; c++)
+      hidden[i] |= isnan(tw_get_sample(image, p.type, i * p.channels + c)) != 0;
+  }
 }
 
 static void restore_alpha(tw_plan *plan, tw_span original_at, picture p, tw_span colours_at,

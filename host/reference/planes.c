@@ -64,6 +64,10 @@ static double combined(uint32_t operation, double p, double a, double q, double 
   switch (operation) {
     case PLANE_LINEAR:
       return p * a + q * b;
+    case PLANE_AFFINE:
+      return p * a + q;
+    case PLANE_CLAMP:
+      return fmax(p, fmin(a, q));
     case PLANE_PRODUCT:
       return a * b;
     case PLANE_QUOTIENT:
@@ -218,13 +222,12 @@ static void moments(tw_plan *plan, tw_span image_at, picture p, size_t row_step,
     }
 }
 
-static void float_range(tw_plan *plan, tw_span values_at, size_t count, float nodata,
-                        tw_span results_at) {
+static void float_range(tw_plan *plan, tw_span values_at, size_t count, tw_span results_at) {
   const float *values = tw_span_host(values_at);
   for (size_t i = 0; i < count; i++) {
     float *own = (float *)tw_span_host(results_at) + i / RANGE_SHARE * 4;
     if (i % RANGE_SHARE == 0) own[0] = INFINITY, own[1] = -INFINITY, own[2] = own[3] = 0;
-    if (isnan(values[i]) || values[i] == nodata)
+    if (!isfinite(values[i]))
       own[2]++;
     else
       own[0] = fminf(own[0], values[i]), own[1] = fmaxf(own[1], values[i]);

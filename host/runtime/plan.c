@@ -1,5 +1,6 @@
 #include "runtime/plan.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -69,7 +70,8 @@ tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *op
                     .device = tw_context_device(context),
                     .worker = tw_is_reference(context) ? TW_BY_REFERENCE : TW_BY_KERNELS,
                     .batch = 1,
-                    .slice = SIZE_MAX};
+                    .slice = SIZE_MAX,
+                    .limits = {-INFINITY, INFINITY}};
   if (tw_plan_note(made, planner(made, options))) tw_plan_note(made, check_extents(made));
   const tw_status status = made->status;
   if (status == TW_OK)

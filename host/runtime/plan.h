@@ -41,6 +41,8 @@ struct tw_plan {
   char method[160];
 
   bool reports_for_parent; /* a child that does the bulk of its parent's work */
+  float limits[2];         /* what a child that `heeds_limits` keeps its results within */
+  bool heeds_limits;
   tw_progress progress;
   void *progress_user;
   double job_from, job_to; /* the share of the whole that the running job stands for */

@@ -85,7 +85,7 @@ static tw_status plan_embed(tw_plan *plan, const tw_frame *frame, const void *gi
   TW_REQUIRE(tw_min(size.width, size.height) >= TW_WATERMARK_SMALLEST_SIDE,
              "a picture of %u x %u is too small to mark: each side needs %d pixels", size.width,
              size.height, TW_WATERMARK_SMALLEST_SIDE);
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_embed, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_embed, given);
   tw_watermark_options options;
   embed_state s = {.frame = *frame};
   TW_TRY(read_key(plan, given, &options, &s.signs));
@@ -132,6 +132,12 @@ static void run_detect(tw_plan *plan, const tw_job *job) {
 }
 
 static tw_status plan_detect(tw_plan *plan, const tw_frame *frame, const void *given) {
+  if (frame->is_raw) {
+    tw_frame scored = *frame;
+    scored.output_type = SAMPLE_REAL;
+    return tw_guard_values(plan, &scored, &(tw_guarded){.purpose = TW_ONLY_LOOKS}, plan_detect,
+                           given);
+  }
   tw_watermark_options options;
   detect_state s = {.frame = *frame, .shrink = (size_t)format_scale(frame->from)};
   TW_TRY(read_key(plan, given, &options, &s.signs));

@@ -115,8 +115,9 @@ TW_API tw_status tw_plan_deblur(tw_context *context, const tw_image *image,
                                 const tw_deblur_options *options, tw_plan **plan);
 
 /* Plans the reconstruction of missing pixels, in up to 4 channels. The second input is the mask: a
- * uint8_t for each pixel, non-zero where it is missing. Known pixels are kept exactly, and missing
- * ones are never used. A mask that leaves nothing is an error. */
+ * uint8_t for each pixel, non-zero where it is missing; samples that the image itself marks as
+ * missing are filled too. Known pixels are kept exactly, and missing ones are never used. A mask
+ * that leaves nothing is an error. */
 TW_API tw_status tw_plan_inpaint(tw_context *context, const tw_image *image,
                                  const tw_inpaint_options *options, tw_plan **plan);
 

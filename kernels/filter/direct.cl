@@ -55,14 +55,15 @@ ROUTINE void write_result(vec sum, global void *output, global const void *input
                           const direct_filter *f, ulong at, uint live) {
   if (live >= LANES) {
     if (f->identity != 0) sum += f->identity * read_samples(input, at, f->from.type);
-    write_samples(output, at, f->to.type, sum * f->gain + f->bias);
+    write_samples(output, at, f->to.type, within(sum * f->gain + f->bias, f->least, f->most));
     return;
   }
   float values[LANES];
   STORE(sum, values);
   for (uint i = 0; i < live; i++) {
     if (f->identity != 0) values[i] += f->identity * read_sample(input, at + i, f->from.type);
-    write_sample(output, at + i, f->to.type, values[i] * f->gain + f->bias);
+    write_sample(output, at + i, f->to.type,
+                 WITHIN(values[i] * f->gain + f->bias, f->least, f->most));
   }
 }
 
@@ -97,7 +98,8 @@ KERNEL direct(SPAN(const uchar, input), SPAN(uchar, output), direct_filter f,
       filter_columns(sums, ring + v * LANES, (y - top) % depth, pitch, taps + f.across, &f);
       if (plain_floats && y + DIRECT_ROWS <= bottom && (v + 1) * LANES <= count) {
         UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
-          STORE(sums[k] * f.gain + f.bias, (global float *)output + at + (ulong)k * samples);
+          STORE(within(sums[k] * f.gain + f.bias, f.least, f.most),
+                (global float *)output + at + (ulong)k * samples);
       } else {
         UNROLLED (uint k = 0; k < DIRECT_ROWS; k++)
           if (y + k < bottom)

@@ -42,17 +42,19 @@ ROUTINE void store_columns(local cvec *line, int part, global uchar *image, cons
                            int first, int top) {
   const int samples = f->to.width * f->to.channels, live = min(samples - first, LANES);
   const int rows = min((int)f->step_y, (int)f->to.height - top), type = f->to.type;
-  const float sign = part ? -1 : 1, bias = f->bias;
+  const float sign = part ? -1 : 1, bias = f->bias, least = f->least, most = f->most;
   ulong at = (ulong)top * samples + first;
   if (live == LANES) {
     for (long y = 0; y < rows; y++, at += samples)
-      write_samples(image, at, type, *part_at(line, 2 * y + part) * sign + bias);
+      write_samples(image, at, type,
+                    within(*part_at(line, 2 * y + part) * sign + bias, least, most));
     return;
   }
   for (int y = 0; y < rows; y++, at += samples)
     ROLLED (int i = 0; i < live; i++)
-      write_sample(image, at + i, type,
-                   ((local float *)part_at(line, 2 * y + part))[i] * sign + bias);
+      write_sample(
+          image, at + i, type,
+          WITHIN(((local float *)part_at(line, 2 * y + part))[i] * sign + bias, least, most));
 }
 
 // Stream `part` is to fetch the columns one cache line further on.

@@ -47,5 +47,11 @@ INLINE void store_within(vec value, global float *row, int x, int width) {
 INLINE vec lesser(vec a, vec b) { return a < b ? a : b; }
 INLINE vec greater(vec a, vec b) { return a > b ? a : b; }
 
+#define WITHIN(value, least, most) \
+  ((value) < (least) ? (least) : (value) > (most) ? (most) : (value))
+INLINE vec within(vec value, float least, float most) {
+  return lesser(most, greater(least, value));
+}
+
 // Bin k of n as a signed frequency.
 INLINE int signed_bin(int k, int n) { return 2 * k > n ? k - n : k; }

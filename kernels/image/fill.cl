@@ -12,8 +12,9 @@ INLINE float unless(uchar flag, float value, float otherwise) {
   return as_float((as_uint(value) & ~mask) | (as_uint(otherwise) & mask));
 }
 
-KERNEL seed(SPAN(const uchar, image), global const uchar *unknown, global float *planes, picture p,
+KERNEL seed(SPAN(const uchar, image), global const uchar *unknown, SPAN(float, planes), picture p,
             uint channels) {
+  OPEN(planes);
   OPEN(image);
   const ulong area = (ulong)p.width * p.height;
   const float white = white_level(p.type);
@@ -81,8 +82,9 @@ KERNEL merge(SPAN(const uchar, original), SPAN(const uchar, missing), global con
   for (uint c = 0; c < p.channels; c++)
     EACH (i, area) {
       const float known = read_sample(original, i * p.channels + c, p.type);
-      write_sample(image, i * p.channels + c, type,
-                   unless(missing[i], type == p.type ? known : known / known_white * white,
-                          planes[c * area + i] * white));
+      write_sample(
+          image, i * p.channels + c, type,
+          unless(missing[i] | isnan(known), type == p.type ? known : known / known_white * white,
+                 planes[c * area + i] * white));
     }
 }

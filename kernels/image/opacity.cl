@@ -37,9 +37,13 @@ KERNEL find_hidden(SPAN(const uchar, image), SPAN(const uchar, missing), global 
                    picture p, uint has_alpha, uint has_missing) {
   OPEN(image);
   OPEN(missing);
-  EACH (i, (ulong)p.width * p.height)
-    hidden[i] =
+  EACH (i, (ulong)p.width * p.height) {
+    bool unknown =
         (has_missing && missing[i]) || (has_alpha && sample_at(image, p, i, p.channels - 1) <= 0);
+    for (uint c = 0; c < p.channels && p.type == SAMPLE_REAL; c++)
+      unknown |= isnan(sample_at(image, p, i, c));
+    hidden[i] = unknown;
+  }
 }
 
 // Transparent pixels keep the colour that they had.

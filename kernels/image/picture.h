@@ -24,6 +24,7 @@ typedef struct {
   u32 rows, columns; /* of the taps that follow it */
   u32 strip, band;   /* the samples and rows that a work-group makes */
   float gain, identity, bias;
+  float least, most; /* what a result is kept within */
 } direct_filter;
 
 /* Rows that the direct filter makes at once, so that each load feeds several sums. */
@@ -45,11 +46,14 @@ typedef struct {
   u32 across, pairs; /* windows in a row; pairs of them in all */
   u32 makes_gains;   /* the input is the taps, and only their spectrum is wanted */
   float bias;
+  float least, most; /* what a result is kept within */
 } window_filter;
 
 /* Element-wise arithmetic on planes a and b, with numbers p and q. */
 enum {
   PLANE_LINEAR,   /* p a + q b */
+  PLANE_AFFINE,   /* p a + q */
+  PLANE_CLAMP,    /* a, kept within p and q */
   PLANE_PRODUCT,  /* a b */
   PLANE_QUOTIENT, /* a / (b + p) */
   PLANE_CALM,     /* p / (a + p) */
@@ -60,3 +64,24 @@ enum {
 
 /* The floats of which one work-group finds the range. */
 enum { RANGE_SHARE = 1 << 16 };
+
+/* Samples as a user keeps them. */
+typedef struct {
+  u64 nodata; /* its bits */
+  u32 has_nodata, type, bytes;
+  float white; /* the value that is 1 to the other kernels */
+} stored_samples;
+
+/* How results become a user's samples again. Where the input had gaps, and the filter's taps sum to
+ * `weight`, a result x becomes x weight / (weight - filtered gaps). */
+typedef struct {
+  stored_samples from, to;
+  picture size;      /* of the results */
+  u32 width, height; /* of the input */
+  int left, top;     /* the input that the first result stands for */
+  float weight, least, most;
+  u32 fills_gaps;
+} narrowing;
+
+/* With a smaller share of known samples in reach, a quotient would be mostly rounding error. */
+#define LEAST_KNOWN 1e-5f

@@ -49,6 +49,12 @@ KERNEL combine(SPAN(const float, a), SPAN(const float, b), SPAN(float, result), 
     case PLANE_LINEAR:
       EACH (i, count) result[i] = p * a[i] + q * b[i];
       break;
+    case PLANE_AFFINE:
+      EACH (i, count) result[i] = p * a[i] + q;
+      break;
+    case PLANE_CLAMP:
+      EACH (i, count) result[i] = WITHIN(a[i], p, q);
+      break;
     case PLANE_PRODUCT:
       EACH (i, count) result[i] = a[i] * b[i];
       break;

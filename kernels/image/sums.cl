@@ -81,7 +81,7 @@ KERNEL moments(SPAN(const uchar, image), global float2 *results, picture p, uint
 }
 
 // A group takes RANGE_SHARE floats.
-KERNEL float_range(SPAN(const float, values), global float4 *results, ulong count, float nodata) {
+KERNEL float_range(SPAN(const float, values), global float4 *results, ulong count) {
   OPEN(values);
   local float lows[THREADS * LANES], highs[THREADS * LANES], parts[THREADS * LANES];
   const ulong first = get_group_id(0) * (ulong)RANGE_SHARE;
@@ -89,7 +89,8 @@ KERNEL float_range(SPAN(const float, values), global float4 *results, ulong coun
   vec least = INFINITY, most = -INFINITY, missing = 0;
   SHARE (v, (own + LANES - 1) / LANES) {
     const vec value = load_bordered(values + first, v * LANES, own, BORDER_EDGE);
-    const vec known = value == nodata ? (vec)NAN : value;
+    PREFETCH(values + first + v * LANES + 1024);
+    const vec known = value + value * 0;  // an infinity becomes NaN, which no comparison picks
     least = lesser(known, least);
     most = greater(known, most);
     missing = known == known ? missing : (vec)1;

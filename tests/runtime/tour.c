@@ -89,6 +89,11 @@ static void filters(void **state) {
   TRY(2e-5, x, NULL, tw_plan_notch, &layered,
       &TW_NOTCH(.peaks = &(tw_peak){3, 1}, .peak_count = 1, .width = 1));
   TRY(1e-3, x, NULL, tw_plan_spectrum, &layered);
+  const double heights[] = {5.5, -9999, 1e-3, 0, -7e4, 2};
+  TRY_IN(TW_DOUBLE, 2e-5, heights, NULL, tw_plan_gaussian,
+         &TW_IMAGE(.width = 3, .height = 2, .sample = TW_SAMPLE_DOUBLE, .has_nodata = 1,
+                   .nodata = -9999),
+         &TW_GAUSSIAN(.sigma = 0.6));
   if (device_info.lanes > 1 && device_info.local_bytes >= WINDOW_LOCAL_BYTES)
     TRY(2e-5, draw_scene(290, 220, 1), NULL, tw_plan_convolve,
         &TW_IMAGE(.width = 290, .height = 220),

@@ -12,7 +12,7 @@ const command *const commands[] = {&devices_command,  &selftest_command, &conver
                                    &polymul_command,  &bigmul_command,   NULL};
 
 common_settings settings = {.device = {.size = sizeof settings.device},
-                            .quality = 90,
+
                             .shards = 1,
                             .most_pixels = (size_t)1 << 30};
 
@@ -87,7 +87,8 @@ const option common_options[] = {
     {"--quiet", NULL, "no progress, remarks or summary", parse_flag, &settings.quiet},
     {"--format", "EXT", "the format of outputs in a folder; default: the input's", parse_format,
      &settings.format},
-    {"--quality", "Q", "of JPEG outputs; default 90", parse_count, &settings.quality, 1, 100},
+    {"--quality", "Q", "of JPEG, WebP, HEIC and AVIF outputs; default 90", parse_count,
+     &settings.quality, 1, 100},
     {"--overwrite", NULL, "replace outputs that exist", parse_flag, &settings.overwrite},
     {"--resume", NULL, "skip outputs that exist", parse_flag, &settings.resume},
     {"--shard", "I/N", "do only part I, from 0, of N; 'auto' asks MPI or Slurm", parse_shard, NULL},

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "batch.h"
 #include "formats/sound.h"
@@ -19,31 +20,44 @@ static tw_status plan_request(tw_context *context, const void *description, tw_p
 
 tw_image describe_page(const page *p, tw_sample output) {
   return TW_IMAGE(.width = p->width, .height = p->height, .channels = p->channels,
-                  .sample = p->sample, .output_sample = output, .has_alpha = p->has_alpha);
+                  .sample = p->sample, .output_sample = output, .has_alpha = p->has_alpha,
+                  .has_nodata = p->has_nodata, .nodata = p->nodata);
 }
 
 /* The reference computes in floats what will be stored as integers, so the two types may differ. */
 static image_request make_request(const image_step *step, const page *p, tw_sample stored,
                                   tw_sample computed) {
   return (image_request){
-      step->plan,
-      {describe_page(p, computed), step->is_signed && stored != TW_SAMPLE_FLOAT ? 0.5 : 0}};
+      step->plan, {describe_page(p, computed), step->is_signed && is_level(stored) ? 0.5 : 0}};
 }
 
 bool read_image(const char *path, raster *image) {
   return raster_read(path, &(read_limits){.most_pixels = settings.most_pixels}, image);
 }
 
-bool require_finite(const page *p, const uint8_t *mask) {
-  const float *values = p->pixels;
-  for (size_t i = 0, count = p->sample == TW_SAMPLE_FLOAT ? page_samples(p) : 0; i < count; i++) {
-    if (isfinite(values[i])) continue;
-    const size_t pixel = i / p->channels;
-    if (!mask || !mask[pixel])
-      return fail("it holds %s at row %zu, column %zu", isnan(values[i]) ? "a NaN" : "an infinity",
-                  pixel / p->width, pixel % p->width);
+/* The first infinity, or with `nor_nan` the first NaN too, that neither the mask nor nodata covers.
+ */
+static size_t first_not_finite(const page *p, const uint8_t *mask, bool nor_nan) {
+  const float *floats = p->pixels;
+  for (size_t i = 0, count = is_real(p->sample) ? page_samples(p) : 0; i < count; i++) {
+    const float value = p->sample == TW_SAMPLE_FLOAT ? floats[i] : (float)page_get(p, i);
+    if (!isfinite(value) && (nor_nan || !page_lacks(p, i)) && !(mask && mask[i / p->channels]))
+      return i;
   }
-  return true;
+  return SIZE_MAX;
+}
+
+bool require_finite(const page *p, const uint8_t *mask) {
+  const size_t at = first_not_finite(p, mask, false);
+  return at == SIZE_MAX || fail("it holds an infinity at row %zu, column %zu",
+                                at / p->channels / p->width, at / p->channels % p->width);
+}
+
+/* A NaN in a result is an overflow too, unless the input has missing values. */
+static bool has_overflowed(const page *input, const page *result) {
+  return first_not_finite(result, NULL, true) != SIZE_MAX &&
+         (first_not_finite(result, NULL, false) != SIZE_MAX ||
+          (!input->has_nodata && first_not_finite(input, NULL, true) == SIZE_MAX));
 }
 
 /* Where a blur has changed the opacity, a colour is a quotient by it, and only as exact as it
@@ -59,16 +73,20 @@ static double visibility(const page *wanted, const page *input, size_t i) {
 /* Relative L2, not counting what rounding and clipping to integers explain. A result near zero is
  * measured against a hundredth of its input, since that is what its errors come from. */
 static double page_difference(const page *got, const page *wanted, const page *input) {
-  const bool integers = got->sample != TW_SAMPLE_FLOAT;
-  const double rounding = !integers ? 0 : got->sample == TW_SAMPLE_UINT8 ? 0.5 / 255 : 0.5 / 65535;
+  const bool integers = is_level(got->sample);
+  const double rounding = is_real(got->sample)             ? 0
+                          : got->sample == TW_SAMPLE_UINT8 ? 0.5 / 255
+                          : integers                       ? 0.5 / 65535
+                                                           : 1;
   double error = 0, norm = 0, input_norm = 0;
   for (size_t i = 0; i < page_samples(got); i++) {
+    if (page_lacks(wanted, i) && (page_lacks(got, i) || (integers && !got->has_nodata))) continue;
     const double right = integers ? fmin(fmax(page_get(wanted, i), 0), 1) : page_get(wanted, i);
     const double off = fabs(page_get(got, i) - right) - rounding, given = page_get(input, i);
     const double shown = wanted->has_alpha ? visibility(wanted, input, i) : 1;
     error += off <= 0 ? 0 : off * off * shown * shown;
     norm += right * right * shown * shown;
-    input_norm += isfinite(given) ? given * given : 0;
+    input_norm += isfinite(given) && !page_lacks(input, i) ? given * given : 0;
   }
   return error == 0 ? 0 : sqrt(error / fmax(norm, 1e-4 * input_norm));
 }
@@ -77,6 +95,7 @@ bool check_page(task *t, const computation *work, const page *input, const page 
                 tw_sample computed, double tolerance) {
   page wanted = *result;
   wanted.sample = computed;
+  wanted.has_nodata &= computed == result->sample;
   wanted.pixels = compute_reference(work);
   const bool agrees = wanted.pixels && judge(t, page_difference(result, &wanted, input), tolerance);
   free(wanted.pixels);
@@ -84,13 +103,21 @@ bool check_page(task *t, const computation *work, const page *input, const page 
 }
 
 static bool check_step(task *t, const image_step *step, const page *input, const page *result) {
-  const tw_sample computed = step->heeds_rounding ? result->sample : TW_SAMPLE_FLOAT;
+  const tw_sample computed = step->heeds_rounding || !is_level(result->sample) || result->has_nodata
+                                 ? result->sample
+                                 : TW_SAMPLE_FLOAT;
   const image_request request = make_request(step, input, result->sample, computed);
   const computation work = {plan_request, &request, sizeof request, input->pixels, step->mask};
   return check_page(t, &work, input, result, computed, step->tolerance);
 }
 
+static tw_sample result_sample(const image_step *step, tw_sample wanted) {
+  if (step->makes_grey && !is_level(wanted)) return TW_SAMPLE_FLOAT;
+  return step->is_signed && wanted == TW_SAMPLE_UINT32 ? TW_SAMPLE_INT32 : wanted;
+}
+
 bool apply_step(task *t, const image_step *step, page *p, tw_sample output) {
+  output = result_sample(step, output);
   const image_request request = make_request(step, p, output, output);
   const computation work = {plan_request, &request,      sizeof request, p->pixels,
                             step->mask,   step->inspect, step->findings};
@@ -98,9 +125,13 @@ bool apply_step(task *t, const image_step *step, page *p, tw_sample output) {
   result.sample = output;
   result.channels = step->makes_grey ? 1 : p->channels;
   result.has_alpha &= !step->makes_grey;
+  result.has_nodata &= output == p->sample && !step->makes_grey;
   result.pixels = require_finite(p, step->mask) ? compute(&work, NULL) : NULL;
   const bool ok = result.pixels && (!settings.check || check_step(t, step, p, &result)) &&
-                  (require_finite(&result, NULL) || fail("the result overflows single precision"));
+                  (!has_overflowed(p, &result) || fail("the result overflows single precision"));
+  t->changed_values |= !ok || row_bytes(&result) != row_bytes(p) ||
+                       memcmp(result.pixels, p->pixels, p->height * row_bytes(p)) != 0;
+  t->changed_subject |= step->makes_grey;
   free(p->pixels);
   *p = result;
   return ok;
@@ -125,6 +156,33 @@ static bool choose_format(const task *t, image_output *output) {
   return true;
 }
 
+static bool copy_input(FILE *file, void *path) {
+  bytes content;
+  const bool ok = read_file(path, &content);
+  if (ok) fwrite(content.data, 1, content.size, file);
+  free(content.data);
+  return ok;
+}
+
+/* To convert is to ask for a fresh file, unless that would only cost quality. */
+static bool may_copy(const task *t, const image_output *output, bool edited) {
+  const raster *image = &output->image;
+  uint8_t first;
+  return !t->changed_values && output->format == image->format && output->format != &npy_format &&
+         (edited || (image->is_lossy && !settings.quality &&
+                     (!image->was_turned || image->format != &jpeg_format))) &&
+         peek_file(t->input, &first, 1).size;
+}
+
+/* Counts and missing values are fitted to the format afterwards, with a remark. */
+static tw_sample working_sample(const format *to, const page *p) {
+  if (is_count(p->sample) || p->has_nodata)
+    return is_level(storable_sample(to, p->sample)) || to->holds & HOLDS_ANY_SAMPLE
+               ? p->sample
+               : TW_SAMPLE_FLOAT;
+  return storable_sample(to, p->sample);
+}
+
 bool edit_pages(task *t, page_editor edit, void *state) {
   image_output output;
   raster *image = &output.image;
@@ -133,12 +191,18 @@ bool edit_pages(task *t, page_editor edit, void *state) {
   for (size_t i = 0; ok && edit && i < image->page_count; i++) {
     page *p = &image->pages[i];
     if (i && t->output && !(output.format->holds & HOLDS_PAGES)) break;
-    const size_t channels = p->channels;
-    ok = edit(t, p, storable_sample(output.format, p->sample), state);
+    const tw_sample sample = working_sample(output.format, p);
+    if (t->output && sample != p->sample) note_depth(output.format, p->sample);
+    if (t->output && is_level(sample) && first_not_finite(p, NULL, true) != SIZE_MAX)
+      note_loss(output.format, "a mark for missing values, so any that are left are black");
+    ok = edit(t, p, sample, state);
     if (!ok && image->page_count > 1) set_failure("page %zu: %s", i + 1, failure());
-    if (p->channels < channels) image->icc.size = 0; /* it describes colours that are gone */
   }
-  ok = ok && (!t->output || write_output(t, write_image, &output));
+  if (ok && t->changed_values) forget_values(image);
+  if (ok && t->changed_subject) forget_geometry(image);
+  if (ok && t->output)
+    ok = may_copy(t, &output, edit) ? write_output(t, copy_input, (void *)t->input)
+                                    : write_output(t, write_image, &output);
   raster_free(image);
   return ok;
 }

@@ -29,7 +29,7 @@ typedef struct {
 tw_image describe_page(const page *p, tw_sample output);
 bool read_image(const char *path, raster *image);
 
-/* Fails, naming the pixel, at a NaN or an infinity that the mask, if any, does not cover. */
+/* Fails, naming the pixel, at an infinity that the mask, if any, does not cover. */
 bool require_finite(const page *p, const uint8_t *mask);
 
 /* Judges a result against the reference's, which `work` gives in samples of type `computed`. */

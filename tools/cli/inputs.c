@@ -11,15 +11,6 @@
 #include "formats/raster.h"
 #include "formats/sound.h"
 
-/* These look like TIFFs, but what a TIFF reader finds in them is a thumbnail. */
-static bool is_camera_raw(const char *extension) {
-  static const char *const raw[] = {"3fr", "arw", "cr2", "dng", "erf", "iiq",
-                                    "nef", "nrw", "pef", "sr2", "srw"};
-  for (size_t i = 0; i < COUNT(raw); i++)
-    if (!strcasecmp(extension, raw[i])) return true;
-  return false;
-}
-
 static bool is_input(const command *c, const char *path) {
   const char *extension = extension_of(path);
   if (c->traits & READS_SOUND && is_sound_extension(extension)) return true;

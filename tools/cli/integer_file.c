@@ -100,6 +100,7 @@ static bool read_integer(const char *word, tw_radix radix, tw_integer *x) {
   enum { HEX_DIGITS_IN_DECIMAL_LIMB = 13 };
   text_integer text;
   if (!text_as_integer(word, &text)) return fail("%.40s is not an integer", word);
+  text_doubt_rounding(&text);
   if (text.base == 16 && radix == TW_DECIMAL)
     return pack_digits(&text, HEX_DIGITS_IN_DECIMAL_LIMB, x) &&
            change_radix(x, UINT64_C(1) << 4 * HEX_DIGITS_IN_DECIMAL_LIMB, radix);

@@ -7,6 +7,7 @@
 #include "formats/npy.h"
 #include "formats/raster.h"
 #include "formats/text.h"
+#include "report.h"
 
 static bool make_room(kernel_file *kernel, size_t width, size_t height) {
   if (!width || !height) return fail("it is empty");
@@ -41,7 +42,7 @@ static bool from_text(bytes content, kernel_file *kernel) {
   const bool ok =
       text_require_even_rows(&table) && make_room(kernel, table.rows->count, table.row_count);
   for (size_t i = 0; ok && i < table.word_count; i++)
-    kernel->taps[i] = strtof(table.words[i], NULL);
+    kernel->taps[i] = (float)text_as_real(table.words[i]);
   text_free(&table);
   return ok;
 }
@@ -77,5 +78,7 @@ bool read_kernel(const char *path, kernel_file *kernel) {
   free(content.data);
   if (ok && !isfinite(kernel_sum(kernel)))
     ok = fail("it holds a value that is NaN, or too large for a float");
+  const char *remarks = take_remarks();
+  if (ok && *remarks && !settings.quiet) warn("%s: %s", path, remarks);
   return ok || fail("%s: %s", path, failure());
 }

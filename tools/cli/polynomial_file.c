@@ -39,6 +39,7 @@ static bool read_word(const char *word, modulus q, npy_array *array, size_t i) {
   /* 1.152921504606847e+18 is a double that was printed, and its last digits are lost. */
   if (integer.zeros > most_zeros || (integer.point && integer.zeros && integer.length > 15))
     return fail("%.40s is not an exact integer: write all its digits", word);
+  text_doubt_rounding(&integer);
   return integer_word(&integer, q, (uint64_t *)array->data + i) ||
          fail("%.40s overflows 64 bits", word);
 }
@@ -71,6 +72,10 @@ static bool from_text(bytes content, modulus q, polynomials *batch) {
   text_table table;
   if (!text_decode(content, TEXT_POLYNOMIALS, &table)) return false;
   const bool ok = text_require_even_rows(&table) && from_table(&table, q, batch);
+  if (ok && table.row_count > 1 && table.rows->count == 1)
+    remark(
+        "with one number a line, each line is a constant polynomial; write a polynomial's "
+        "coefficients on one line");
   text_free(&table);
   return ok;
 }

@@ -9,6 +9,8 @@ typedef struct {
   double check_error;                  /* the largest so far; negative if nothing was checked */
   FILE *json;                          /* further members, each after a comma */
   FILE *text;                          /* the same findings, for people */
+  bool changed_values;                 /* of an image */
+  bool changed_subject;                /* so that it is no longer a picture of the scene */
 } task;
 
 /* The extension that decides the output's format. */

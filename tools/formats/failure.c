@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-static _Thread_local char reason[1024], remarks[1024];
+static _Thread_local char reason[1024], remarks[2048];
 static _Thread_local size_t remarks_length;
 
 void set_failure(const char *format, ...) {
@@ -26,6 +26,15 @@ void remark(const char *text) {
   snprintf(remarks + remarks_length, sizeof remarks - remarks_length, "%s%s",
            remarks_length ? "; " : "", text);
   remarks_length = strlen(remarks);
+}
+
+void remarkf(const char *format, ...) {
+  char text[256];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  remark(text);
 }
 
 const char *take_remarks(void) {

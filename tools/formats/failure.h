@@ -12,6 +12,7 @@ const char *failure(void);
 
 /* Something that the user should hear of, though the work went on. Repeats are dropped. */
 void remark(const char *text);
+void remarkf(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* The thread's remarks since it last asked, joined by semicolons. */
 const char *take_remarks(void);

@@ -10,10 +10,14 @@
 #include <jerror.h>
 // clang-format on
 
-static const char exif_prefix[] = "Exif\0";
+static const char exif_prefix[] = "Exif\0", xmp_prefix[] = "http://ns.adobe.com/xap/1.0/",
+                  photoshop_prefix[] = "Photoshop 3.0";
 enum {
-  EXIF_MARKER = JPEG_APP0 + 1,
-  ICC_MARKER = JPEG_APP0 + 2,
+  EXIF_MARKER = JPEG_APP0 + 1, /* and XMP's */
+  ICC_MARKER = JPEG_APP0 + 2,  /* and that of further pictures */
+  SIGNATURE_MARKER = JPEG_APP0 + 11,
+  PHOTOSHOP_MARKER = JPEG_APP0 + 13,
+  ADOBE_MARKER = JPEG_APP0 + 14,
   LONGEST_MARKER = 65533,
   DOTS_PER_INCH = 1,
   DOTS_PER_CENTIMETRE = 2
@@ -22,6 +26,7 @@ enum {
 typedef struct {
   struct jpeg_error_mgr manager;
   jmp_buf escape;
+  bool has_pixels;
 } error_handler;
 
 static void on_error(j_common_ptr codec) {
@@ -31,17 +36,26 @@ static void on_error(j_common_ptr codec) {
   longjmp(((error_handler *)codec->err)->escape, 1);
 }
 
-/* libjpeg only warns of lost pixels, and makes them up. Its other warnings are harmless. */
+/* libjpeg only warns of lost pixels, and makes them up. Bytes left over often mean that it has lost
+ * its way among them, but some cameras pad their files so. */
 static void on_message(j_common_ptr codec, int level) {
   const int code = codec->err->msg_code;
-  if (level < 0 &&
-      (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE ||
-       code == JWRN_MUST_RESYNC || code == JWRN_BOGUS_PROGRESSION))
+  if (level >= 0) return;
+  if (code == JWRN_EXTRANEOUS_DATA ||
+      (code == JWRN_JPEG_EOF && ((error_handler *)codec->err)->has_pixels)) {
+    char message[JMSG_LENGTH_MAX];
+    codec->err->format_message(codec, message);
+    remarkf("the picture may be damaged (%s)", message);
+  } else if (code == JWRN_JPEG_EOF || code == JWRN_HIT_MARKER || code == JWRN_HUFF_BAD_CODE ||
+             code == JWRN_ARITH_BAD_CODE || code == JWRN_MUST_RESYNC ||
+             code == JWRN_BOGUS_PROGRESSION) {
     on_error(codec);
+  }
 }
 
 static struct jpeg_error_mgr *handle_errors(error_handler *handler) {
   jpeg_std_error(&handler->manager);
+  handler->has_pixels = false;
   handler->manager.error_exit = on_error;
   handler->manager.emit_message = on_message;
   return &handler->manager;
@@ -49,33 +63,60 @@ static struct jpeg_error_mgr *handle_errors(error_handler *handler) {
 
 static bool recognise(bytes start) { return starts_with(start, "\xff\xd8\xff", 3); }
 
-static void read_metadata(j_decompress_ptr jpeg, raster *image) {
+static bool read_segment(int marker, bytes body, raster *image, bytes *photoshop) {
+  if (marker == EXIF_MARKER && starts_with(body, exif_prefix, sizeof exif_prefix))
+    return image->exif.size || append_bytes(&image->exif, bytes_from(body, sizeof exif_prefix));
+  if (marker == EXIF_MARKER && starts_with(body, xmp_prefix, sizeof xmp_prefix) && !image->xmp.size)
+    return append_bytes(&image->xmp, bytes_from(body, sizeof xmp_prefix));
+  if (marker == PHOTOSHOP_MARKER && starts_with(body, photoshop_prefix, sizeof photoshop_prefix))
+    return append_bytes(photoshop, bytes_from(body, sizeof photoshop_prefix));
+  if (marker == JPEG_COM && !image->comment.size) return append_bytes(&image->comment, body);
+  if (marker == ICC_MARKER && starts_with(body, "ICC_PROFILE", 12)) return true;
+  if (marker == ICC_MARKER && starts_with(body, "MPF", 4))
+    note_unread(image, "the further pictures in it (MPO)");
+  else if (marker == SIGNATURE_MARKER)
+    note_unread(image, "its content credentials, which would no longer hold");
+  else
+    return notes_add(&image->own, (uint32_t)marker, 0, body);
+  return true;
+}
+
+static void name_own(const raster *image, const format *to) {
+  if (image->own.count) note_loss(to, "the JPEG's other segments");
+}
+
+static bool read_metadata(j_decompress_ptr jpeg, raster *image) {
   unsigned size = 0;
   if (jpeg->out_color_space != JCS_CMYK && jpeg_read_icc_profile(jpeg, &image->icc.data, &size))
     image->icc.size = size;
-  for (jpeg_saved_marker_ptr marker = jpeg->marker_list; marker && !image->exif.data;
-       marker = marker->next) {
-    if (marker->marker != EXIF_MARKER ||
-        !starts_with((bytes){marker->data, marker->data_length}, exif_prefix, sizeof exif_prefix))
-      continue;
-    image->exif.data =
-        duplicate(marker->data + sizeof exif_prefix, marker->data_length - sizeof exif_prefix);
-    image->exif.size = image->exif.data ? marker->data_length - sizeof exif_prefix : 0;
-  }
+  bytes photoshop = {0};
+  bool ok = true;
+  for (jpeg_saved_marker_ptr marker = jpeg->marker_list; marker && ok; marker = marker->next)
+    ok =
+        read_segment(marker->marker, (bytes){marker->data, marker->data_length}, image, &photoshop);
+  ok = ok && read_photoshop(photoshop, image);
+  free(photoshop.data);
+  image->is_lossy = true;
   const double per_inch = jpeg->density_unit == DOTS_PER_INCH         ? 1
                           : jpeg->density_unit == DOTS_PER_CENTIMETRE ? 2.54
                                                                       : 0;
   image->dpi[0] = jpeg->X_density * per_inch;
   image->dpi[1] = jpeg->Y_density * per_inch;
+  return ok;
 }
 
 static bool read_pixels(j_decompress_ptr jpeg, bytes content, const read_limits *limits,
                         raster *image) {
-  if (setjmp(((error_handler *)jpeg->err)->escape)) return false;
+  if (setjmp(((error_handler *)jpeg->err)->escape)) {
+    const bool whole = ((error_handler *)jpeg->err)->has_pixels;
+    if (whole) remarkf("the picture may be damaged (%s)", failure());
+    return whole;
+  }
   jpeg_create_decompress(jpeg);
   jpeg_mem_src(jpeg, content.data, content.size);
-  jpeg_save_markers(jpeg, EXIF_MARKER, LONGEST_MARKER);
-  jpeg_save_markers(jpeg, ICC_MARKER, LONGEST_MARKER);
+  jpeg_save_markers(jpeg, JPEG_COM, LONGEST_MARKER);
+  for (int marker = EXIF_MARKER; marker < JPEG_APP0 + 16; marker++)
+    if (marker != ADOBE_MARKER) jpeg_save_markers(jpeg, marker, LONGEST_MARKER);
   jpeg_read_header(jpeg, TRUE);
   jpeg_calc_output_dimensions(jpeg);
   page *p = raster_add_page(image,
@@ -84,12 +125,13 @@ static bool read_pixels(j_decompress_ptr jpeg, bytes content, const read_limits 
                                    .channels = (size_t)jpeg->output_components,
                                    .sample = TW_SAMPLE_UINT8},
                             limits);
-  if (!p) return false;
-  read_metadata(jpeg, image);
+  if (!p || !read_metadata(jpeg, image)) return false;
   jpeg_start_decompress(jpeg);
   while (jpeg->output_scanline < p->height)
     jpeg_read_scanlines(jpeg, &(JSAMPROW){page_row(p, jpeg->output_scanline)}, 1);
   if (jpeg->out_color_space == JCS_CMYK) page_from_cmyk(p, jpeg->saw_Adobe_marker);
+  ((error_handler *)jpeg->err)->has_pixels = true;
+  jpeg_finish_decompress(jpeg);
   return true;
 }
 
@@ -101,20 +143,32 @@ static bool decode(bytes content, const read_limits *limits, raster *image) {
   return ok;
 }
 
-static void write_metadata(j_compress_ptr jpeg, const raster *image) {
-  const size_t size = sizeof exif_prefix + image->exif.size;
-  if (size > LONGEST_MARKER) {
-    remark("the EXIF data is too long for JPEG, and was left out");
-  } else if (image->exif.size) {
-    jpeg_write_m_header(jpeg, EXIF_MARKER, (unsigned)size);
-    for (size_t i = 0; i < size; i++)
-      jpeg_write_m_byte(
-          jpeg, i < sizeof exif_prefix ? exif_prefix[i] : image->exif.data[i - sizeof exif_prefix]);
+static void write_segment(j_compress_ptr jpeg, int marker, const char *prefix, size_t prefix_size,
+                          bytes body, const char *name) {
+  if (prefix_size + body.size > LONGEST_MARKER) {
+    remarkf("%s is too long for JPEG, and was left out", name);
+  } else if (body.size) {
+    jpeg_write_m_header(jpeg, marker, (unsigned)(prefix_size + body.size));
+    for (size_t i = 0; i < prefix_size + body.size; i++)
+      jpeg_write_m_byte(jpeg, i < prefix_size ? prefix[i] : body.data[i - prefix_size]);
   }
-  if (image->icc.size) jpeg_write_icc_profile(jpeg, image->icc.data, (unsigned)image->icc.size);
 }
 
-static bool write_pixels(j_compress_ptr jpeg, FILE *file, const raster *image, int quality) {
+static void write_metadata(j_compress_ptr jpeg, const raster *image, bytes photoshop) {
+  write_segment(jpeg, EXIF_MARKER, exif_prefix, sizeof exif_prefix, image->exif, "the EXIF data");
+  write_segment(jpeg, EXIF_MARKER, xmp_prefix, sizeof xmp_prefix, image->xmp, "the XMP data");
+  if (image->icc.size) jpeg_write_icc_profile(jpeg, image->icc.data, (unsigned)image->icc.size);
+  for (const size_t most = LONGEST_MARKER - sizeof photoshop_prefix; photoshop.size;
+       photoshop = bytes_from(photoshop, most))
+    write_segment(jpeg, PHOTOSHOP_MARKER, photoshop_prefix, sizeof photoshop_prefix,
+                  (bytes){photoshop.data, photoshop.size < most ? photoshop.size : most}, "");
+  write_segment(jpeg, JPEG_COM, "", 0, image->comment, "the comment");
+  for (size_t i = 0; i < image->own.count && image->format == &jpeg_format; i++)
+    write_segment(jpeg, (int)image->own.items[i].code, "", 0, image->own.items[i].value, "");
+}
+
+static bool write_pixels(j_compress_ptr jpeg, FILE *file, const raster *image, bytes photoshop,
+                         int quality) {
   const int full_colour_quality = 90;
   const page *p = image->pages;
   if (setjmp(((error_handler *)jpeg->err)->escape)) return false;
@@ -134,7 +188,7 @@ static bool write_pixels(j_compress_ptr jpeg, FILE *file, const raster *image, i
     jpeg->Y_density = (UINT16)lround(fmin(image->dpi[1], UINT16_MAX));
   }
   jpeg_start_compress(jpeg, TRUE);
-  write_metadata(jpeg, image);
+  write_metadata(jpeg, image, photoshop);
   while (jpeg->next_scanline < p->height)
     jpeg_write_scanlines(jpeg, &(JSAMPROW){page_row(p, jpeg->next_scanline)}, 1);
   jpeg_finish_compress(jpeg);
@@ -144,11 +198,21 @@ static bool write_pixels(j_compress_ptr jpeg, FILE *file, const raster *image, i
 static bool encode(FILE *file, const raster *image, int quality) {
   error_handler handler;
   struct jpeg_compress_struct jpeg = {.err = handle_errors(&handler)};
-  const bool ok = write_pixels(&jpeg, file, image, quality);
+  bytes photoshop = {0};
+  const bool ok = join_photoshop(image, &photoshop) &&
+                  write_pixels(&jpeg, file, image, photoshop, quality ? quality : USUAL_QUALITY);
+  free(photoshop.data);
   jpeg_destroy_compress(&jpeg);
   return ok;
 }
 
 const format jpeg_format = {
-    "JPEG", "jpg jpeg jpe jfif ", recognise,       decode,
-    encode, TW_SAMPLE_UINT8,      TW_SAMPLE_UINT8, HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION};
+    "JPEG",
+    "jpg jpeg jpe jfif mpo ",
+    recognise,
+    decode,
+    encode,
+    TW_SAMPLE_UINT8,
+    TW_SAMPLE_UINT8,
+    HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION | HOLDS_XMP | HOLDS_IPTC | HOLDS_COMMENT,
+    name_own};

@@ -5,32 +5,118 @@
 #include "raster.h"
 
 size_t sample_bytes(tw_sample sample) {
-  return sample == TW_SAMPLE_UINT8 ? 1 : sample == TW_SAMPLE_UINT16 ? 2 : sizeof(float);
+  if (sample == TW_SAMPLE_UINT8 || sample == TW_SAMPLE_INT8) return 1;
+  if (sample == TW_SAMPLE_UINT16 || sample == TW_SAMPLE_INT16) return 2;
+  return sample == TW_SAMPLE_DOUBLE ? 8 : 4;
 }
 
-double page_get(const page *p, size_t i) {
-  if (p->sample == TW_SAMPLE_UINT8) return ((const uint8_t *)p->pixels)[i] / 255.0;
-  if (p->sample == TW_SAMPLE_UINT16) return ((const uint16_t *)p->pixels)[i] / 65535.0;
-  return ((const float *)p->pixels)[i];
+static double white_of(tw_sample sample) {
+  return sample == TW_SAMPLE_UINT8 ? 255 : sample == TW_SAMPLE_UINT16 ? 65535 : 1;
+}
+
+static double stored_value(const page *p, size_t i) {
+  switch (p->sample) {
+    case TW_SAMPLE_UINT8:
+      return ((const uint8_t *)p->pixels)[i];
+    case TW_SAMPLE_UINT16:
+      return ((const uint16_t *)p->pixels)[i];
+    case TW_SAMPLE_UINT32:
+      return ((const uint32_t *)p->pixels)[i];
+    case TW_SAMPLE_INT8:
+      return ((const int8_t *)p->pixels)[i];
+    case TW_SAMPLE_INT16:
+      return ((const int16_t *)p->pixels)[i];
+    case TW_SAMPLE_INT32:
+      return ((const int32_t *)p->pixels)[i];
+    case TW_SAMPLE_DOUBLE:
+      return ((const double *)p->pixels)[i];
+    default:
+      return ((const float *)p->pixels)[i];
+  }
+}
+
+double page_get(const page *p, size_t i) { return stored_value(p, i) / white_of(p->sample); }
+
+bool page_lacks(const page *p, size_t i) {
+  const double value = stored_value(p, i);
+  return isnan(value) ||
+         (p->has_nodata && value == (p->sample == TW_SAMPLE_FLOAT ? (float)p->nodata : p->nodata));
+}
+
+static int64_t rounded(double value, double least, double most) {
+  return llrint(value > least ? (value < most ? value : most) : least);
 }
 
 void page_set(page *p, size_t i, double value) {
-  const double clipped = value > 0 ? (value < 1 ? value : 1) : 0;
-  if (p->sample == TW_SAMPLE_UINT8)
-    ((uint8_t *)p->pixels)[i] = (uint8_t)lrint(clipped * 255);
-  else if (p->sample == TW_SAMPLE_UINT16)
-    ((uint16_t *)p->pixels)[i] = (uint16_t)lrint(clipped * 65535);
-  else
-    ((float *)p->pixels)[i] = (float)value;
+  switch (p->sample) {
+    case TW_SAMPLE_UINT8:
+      ((uint8_t *)p->pixels)[i] = (uint8_t)rounded(value * 255, 0, UINT8_MAX);
+      break;
+    case TW_SAMPLE_UINT16:
+      ((uint16_t *)p->pixels)[i] = (uint16_t)rounded(value * 65535, 0, UINT16_MAX);
+      break;
+    case TW_SAMPLE_UINT32:
+      ((uint32_t *)p->pixels)[i] = (uint32_t)rounded(value, 0, UINT32_MAX);
+      break;
+    case TW_SAMPLE_INT8:
+      ((int8_t *)p->pixels)[i] = (int8_t)rounded(value, INT8_MIN, INT8_MAX);
+      break;
+    case TW_SAMPLE_INT16:
+      ((int16_t *)p->pixels)[i] = (int16_t)rounded(value, INT16_MIN, INT16_MAX);
+      break;
+    case TW_SAMPLE_INT32:
+      ((int32_t *)p->pixels)[i] = (int32_t)rounded(value, INT32_MIN, INT32_MAX);
+      break;
+    case TW_SAMPLE_DOUBLE:
+      ((double *)p->pixels)[i] = value;
+      break;
+    default:
+      ((float *)p->pixels)[i] = (float)value;
+  }
+}
+
+typedef struct {
+  double least, most;
+} value_range;
+
+static value_range range_of(const page *p) {
+  value_range range = {INFINITY, -INFINITY};
+  for (size_t i = 0; i < page_samples(p); i++)
+    if (!page_lacks(p, i))
+      range = (value_range){fmin(range.least, page_get(p, i)), fmax(range.most, page_get(p, i))};
+  return range;
+}
+
+/* What is to be black and white among levels. Counts keep their values if those fit. */
+static value_range black_and_white(const page *p, tw_sample levels) {
+  if (!is_count(p->sample)) return (value_range){0, 1};
+  const value_range range = range_of(p);
+  if (range.least >= 0 && range.most <= white_of(levels)) return (value_range){0, white_of(levels)};
+  remarkf(
+      "its values, from %.0f to %.0f, do not fit the format, and were stretched from black to "
+      "white",
+      range.least, range.most);
+  return (value_range){range.least, fmax(range.most, range.least + 1)};
 }
 
 bool page_convert(page *p, tw_sample sample) {
   if (p->sample == sample) return true;
   page converted = *p;
   converted.sample = sample;
+  converted.has_nodata = false;
   converted.pixels = allocate(page_samples(p), sample_bytes(sample));
   if (!converted.pixels) return false;
-  for (size_t i = 0; i < page_samples(p); i++) page_set(&converted, i, page_get(p, i));
+  const value_range ends = is_level(sample) ? black_and_white(p, sample) : (value_range){0, 1};
+  const double gain = 1 / (ends.most - ends.least);
+  bool any_missing = false;
+  for (size_t i = 0; i < page_samples(p); i++) {
+    const double value =
+        p->has_nodata && page_lacks(p, i) ? NAN : (page_get(p, i) - ends.least) * gain;
+    any_missing |= isnan(value) != 0;
+    page_set(&converted, i, value);
+  }
+  if (any_missing && is_level(sample))
+    remark("the format cannot mark missing values, so they are black");
   free(p->pixels);
   *p = converted;
   return true;

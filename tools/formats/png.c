@@ -42,6 +42,56 @@ static void read_metadata(png_structp png, png_infop info, raster *image) {
   }
 }
 
+static const char xmp_head[] = "XML:com.adobe.xmp\0\0\0\0", comment_head[] = "Comment";
+
+static bool is_among(const uint8_t *type, const char *types) {
+  for (; *types; types += 4)
+    if (!memcmp(type, types, 4)) return true;
+  return false;
+}
+
+/* A chunk whose last letter is small says that it survives any change to the picture. */
+static bool read_chunk(const uint8_t *type, bytes body, raster *image) {
+  if (is_among(type, "acTL")) note_unread(image, "the frames of its animation after the first");
+  if (is_among(type, "iTXt") && starts_with(body, xmp_head, sizeof xmp_head) && !image->xmp.size)
+    return append_bytes(&image->xmp, bytes_from(body, sizeof xmp_head));
+  if (is_among(type, "tEXt") && starts_with(body, comment_head, sizeof comment_head) &&
+      body.size > sizeof comment_head && !image->comment.size)
+    return append_bytes(&image->comment, bytes_from(body, sizeof comment_head));
+  const bool holds =
+                 (type[0] & type[3] & 0x20) || is_among(type, "gAMAcHRMsRGBcICPmDCVcLLIpCALsCAL"),
+             read_already = is_among(type, "eXIf") || (is_among(type, "pHYs") && image->dpi[0] > 0);
+  return !holds || read_already ||
+         notes_add(&image->own, (uint32_t)load_number(type, 4, true), 0, body);
+}
+
+static bool read_chunks(bytes content, raster *image) {
+  bool ok = true;
+  for (bytes rest = bytes_from(content, sizeof signature - 1); ok && rest.size >= 12;) {
+    const size_t size = load_number(rest.data, 4, true);
+    if (size > rest.size - 12 || is_among(rest.data + 4, "IEND")) break;
+    if (rest.data[4] & 0x20 &&
+        libdeflate_crc32(0, rest.data + 4, size + 4) != load_number(rest.data + 8 + size, 4, true))
+      note_unread(image, "a chunk that is damaged");
+    else
+      ok = read_chunk(rest.data + 4, (bytes){rest.data + 8, size}, image);
+    rest = bytes_from(rest, size + 12);
+  }
+  return ok;
+}
+
+static void name_own(const raster *image, const format *to) {
+  for (size_t i = 0; i < image->own.count; i++) {
+    uint8_t type[4];
+    store_number(type, 4, true, image->own.items[i].code);
+    if (is_among(type, "sRGB"))
+      continue; /* which is what every format means unless it says otherwise */
+    note_loss(to, is_among(type, "tEXtzTXtiTXt")   ? "the text"
+                  : is_among(type, "gAMAcHRMcICP") ? "the gamma and chromaticity"
+                                                   : "the PNG's other chunks");
+  }
+}
+
 static bool read_pixels(png_structp png, png_infop info, const read_limits *limits, raster *image) {
   if (setjmp(png_jmpbuf(png))) return false;
   png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
@@ -73,10 +123,11 @@ static bool read_pixels(png_structp png, png_infop info, const read_limits *limi
 static bool decode(bytes content, const read_limits *limits, raster *image) {
   png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, on_warning);
   png_infop info = png_create_info_struct(png);
-  png_set_read_fn(png, &content, supply);
+  bytes rest = content;
+  png_set_read_fn(png, &rest, supply);
   const bool ok = info ? read_pixels(png, info, limits, image) : fail("out of memory");
   png_destroy_read_struct(&png, &info, NULL);
-  return ok;
+  return ok && read_chunks(content, image);
 }
 
 static void write_chunk(FILE *file, const char *type, const uint8_t *data, size_t size) {
@@ -142,6 +193,28 @@ static bool write_pixels(FILE *file, const page *p, bool bilevel) {
   return ok;
 }
 
+static bool write_text(FILE *file, const char *type, const char *head, size_t head_size,
+                       bytes text) {
+  bytes body = {0};
+  const bool ok =
+      append_bytes(&body, (bytes){(uint8_t *)head, head_size}) && append_bytes(&body, text);
+  if (ok && text.size) write_chunk(file, type, body.data, body.size);
+  free(body.data);
+  return ok;
+}
+
+static bool write_notes(FILE *file, const raster *image) {
+  for (size_t i = 0; i < image->own.count && image->format == &png_format; i++) {
+    char type[4];
+    store_number((uint8_t *)type, 4, true, image->own.items[i].code);
+    write_chunk(file, type, image->own.items[i].value.data, image->own.items[i].value.size);
+  }
+  const bytes comment = {image->comment.data,
+                         image->comment.size ? strlen((char *)image->comment.data) : 0};
+  return write_text(file, "iTXt", xmp_head, sizeof xmp_head, image->xmp) &&
+         write_text(file, "tEXt", comment_head, sizeof comment_head, comment);
+}
+
 static bool encode(FILE *file, const raster *image, int quality) {
   (void)quality;
   const page *p = image->pages;
@@ -163,16 +236,18 @@ static bool encode(FILE *file, const raster *image, int quality) {
     return false;
   if (image->dpi[0] > 0) write_chunk(file, "pHYs", resolution, sizeof resolution);
   if (image->exif.size) write_chunk(file, "eXIf", image->exif.data, image->exif.size);
-  if (!write_pixels(file, p, bilevel)) return false;
+  if (!write_notes(file, image) || !write_pixels(file, p, bilevel)) return false;
   write_chunk(file, "IEND", header, 0);
   return true;
 }
 
-const format png_format = {"PNG",
-                           "png ",
-                           recognise,
-                           decode,
-                           encode,
-                           TW_SAMPLE_UINT8,
-                           TW_SAMPLE_UINT16,
-                           HOLDS_ALPHA | HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION};
+const format png_format = {
+    "PNG",
+    "png apng ",
+    recognise,
+    decode,
+    encode,
+    TW_SAMPLE_UINT8,
+    TW_SAMPLE_UINT16,
+    HOLDS_ALPHA | HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION | HOLDS_XMP | HOLDS_COMMENT,
+    name_own};

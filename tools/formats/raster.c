@@ -4,9 +4,10 @@
 #include <string.h>
 #include <strings.h>
 
-static const format *const formats[] = {
-    &png_format, &jpeg_format, &tiff_format, &pbm_format, &pnm_format,   &pfm_format, &npy_format,
-    &bmp_format, &gif_format,  &hdr_format,  &tga_format, &other_format, NULL};
+static const format *const formats[] = {&png_format,  &jpeg_format, &tiff_format, &pbm_format,
+                                        &pnm_format,  &pfm_format,  &npy_format,  &bmp_format,
+                                        &gif_format,  &hdr_format,  &tga_format,  &other_format,
+                                        &webp_format, &avif_format, &heic_format, NULL};
 
 const format *format_for_extension(const char *extension) {
   const size_t length = strlen(extension);
@@ -27,24 +28,32 @@ bool raster_decode(bytes content, const read_limits *limits, raster *image) {
   /* TGA alone has no signature. */
   *image = (raster){.format = found ? found : &tga_format};
   if (!content.size) return fail("the file is empty");
-  if (image->format->decode(content, limits, image) && raster_apply_exif(image)) return true;
-  raster_free(image);
-  return false;
+  if (!found && !require_known_format(content)) return false;
+  const bool ok = image->format->decode(content, limits, image) && raster_apply_exif(image);
+  if (ok && image->was_turned) reset_xmp_orientation(image->xmp);
+  if (!ok) raster_free(image);
+  return ok;
 }
 
 bool raster_read(const char *path, const read_limits *limits, raster *image) {
   bytes content;
   *image = (raster){0};
+  if (is_camera_raw(extension_of(path))) return refuse_camera_raw();
   const bool ok = read_file(path, &content) && raster_decode(content, limits, image);
   free(content.data);
   return ok;
 }
 
 void raster_free(raster *image) {
-  for (size_t i = 0; i < image->page_count; i++) free(image->pages[i].pixels);
+  for (size_t i = 0; i < image->page_count; i++) {
+    free(image->pages[i].pixels);
+    notes_free(&image->pages[i].tags);
+  }
   free(image->pages);
-  free(image->icc.data);
-  free(image->exif.data);
+  bytes *blocks[] = {&image->icc,     &image->exif, &image->xmp,
+                     &image->comment, &image->iptc, &image->photoshop};
+  for (size_t i = 0; i < COUNT(blocks); i++) clear_bytes(blocks[i]);
+  notes_free(&image->own);
   *image = (raster){0};
 }
 
@@ -93,6 +102,7 @@ bool raster_orient(raster *image, page *p, unsigned orientation) {
       }
   free(p->pixels);
   p->pixels = upright;
+  image->was_turned = true;
   p->width = width;
   p->height = height;
   if (turned && p == image->pages)
@@ -101,29 +111,30 @@ bool raster_orient(raster *image, page *p, unsigned orientation) {
 }
 
 tw_sample storable_sample(const format *to, tw_sample sample) {
+  if (to->holds & HOLDS_ANY_SAMPLE) return sample;
   if (sample_bytes(sample) < sample_bytes(to->shallowest)) return to->shallowest;
-  return sample_bytes(sample) > sample_bytes(to->deepest) ? to->deepest : sample;
+  return !is_level(sample) || sample_bytes(sample) > sample_bytes(to->deepest) ? to->deepest
+                                                                               : sample;
 }
 
-static void note_loss(const format *to, bool present, unsigned needs, const char *what) {
-  char text[128];
-  snprintf(text, sizeof text, "%s is written without %s", to->name, what);
-  if (present && !(to->holds & needs)) remark(text);
+void note_depth(const format *to, tw_sample sample) {
+  const size_t from = sample_bytes(sample), kept = sample_bytes(storable_sample(to, sample));
+  if (kept < from) remarkf("%s holds %zu bits of each sample's %zu", to->name, 8 * kept, 8 * from);
 }
 
 bool raster_write(FILE *file, raster *image, const format *to, int quality) {
-  note_loss(to, image->page_count > 1, HOLDS_PAGES, "the pages after the first");
-  note_loss(to, image->icc.size, HOLDS_ICC, "the ICC profile");
-  note_loss(to, image->exif.size, HOLDS_EXIF, "the EXIF data");
-  note_loss(to, image->dpi[0] > 0, HOLDS_RESOLUTION, "the resolution");
+  name_losses(image, to);
   for (page *p = image->pages; p < image->pages + (to->holds & HOLDS_PAGES ? image->page_count : 1);
        p++) {
     const size_t colours = p->channels - p->has_alpha;
     if (colours != 1 && colours != 3 && !(to->holds & HOLDS_ANY_CHANNELS))
       return fail("%s cannot hold %zu channels", to->name, p->channels);
-    note_loss(to, p->has_alpha, HOLDS_ALPHA, "transparency, so the picture lies on white");
-    if (p->has_alpha && !(to->holds & HOLDS_ALPHA)) page_drop_alpha(p);
+    note_depth(to, p->sample);
     if (!page_convert(p, storable_sample(to, p->sample))) return false;
+    if (p->has_alpha && !(to->holds & HOLDS_ALPHA)) {
+      note_loss(to, "transparency, so the picture lies on white");
+      page_drop_alpha(p);
+    }
   }
   return to->encode(file, image, quality);
 }

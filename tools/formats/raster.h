@@ -3,7 +3,7 @@
 
 #include <twiddle/image.h>
 
-#include "file.h"
+#include "notes.h"
 
 /* Upright, with packed rows and interleaved channels. Any alpha is last, and straight. */
 typedef struct {
@@ -12,6 +12,10 @@ typedef struct {
   bool has_alpha;
   bool bilevel; /* it came as one bit a pixel, and may be stored so while it still is */
   void *pixels;
+  bool has_bands; /* its channels are not red, green and blue */
+  bool has_nodata;
+  double nodata;
+  notes tags; /* a TIFF's, other than those that say how its pixels are stored */
 } page;
 
 typedef struct format format;
@@ -20,9 +24,20 @@ typedef struct {
   page *pages;
   size_t page_count;
   const format *format;
-  bytes icc, exif;                /* EXIF is a TIFF structure, with no prefix */
+  bytes icc, exif; /* EXIF is a TIFF structure, with no prefix */
+  bytes xmp, comment;
+  bytes iptc;                     /* its bare records */
+  bytes photoshop;                /* its other resources */
+  notes own;                      /* chunks or segments that only `format` can hold */
   double dpi[2];                  /* across and down; 0 if unknown */
   bool stacked, has_channel_axis; /* how a .npy array was shaped */
+  bool is_lossy;                  /* so that writing it again would cost something */
+  bool was_turned;
+  struct {
+    uint16_t compression, predictor;  /* 0 for the default */
+    uint32_t tile_width, tile_height; /* 0 for strips */
+  } tiff;
+  const char *unread[4]; /* what it has that no output will */
 } raster;
 
 typedef struct {
@@ -36,7 +51,11 @@ enum {
   HOLDS_ICC = 4,
   HOLDS_EXIF = 8,
   HOLDS_RESOLUTION = 16,
-  HOLDS_ANY_CHANNELS = 32
+  HOLDS_ANY_CHANNELS = 32,
+  HOLDS_XMP = 64,
+  HOLDS_IPTC = 128, /* and Photoshop's resources */
+  HOLDS_COMMENT = 256,
+  HOLDS_ANY_SAMPLE = 512
 };
 
 struct format {
@@ -46,10 +65,16 @@ struct format {
   bool (*encode)(FILE *file, const raster *image, int quality); /* NULL if it is only read */
   tw_sample shallowest, deepest;
   unsigned holds;
+  /* Calls note_loss() for what the raster has in this format's own notes. */
+  void (*name_own)(const raster *image, const format *to);
 };
 
 extern const format png_format, jpeg_format, tiff_format, pnm_format, pbm_format, pfm_format,
-    npy_format, bmp_format, gif_format, hdr_format, tga_format, other_format;
+    npy_format, bmp_format, gif_format, hdr_format, tga_format, other_format, webp_format,
+    heic_format, avif_format;
+
+/* An encoder's quality where the user gave none. */
+enum { UNSTATED_QUALITY = 0, USUAL_QUALITY = 90 };
 
 const format *format_for_extension(const char *extension);
 
@@ -66,16 +91,52 @@ void raster_free(raster *image);
 /* The type nearest to `sample` that a format can store. */
 tw_sample storable_sample(const format *to, tw_sample sample);
 
+/* Remarks on it if that is shallower. */
+void note_depth(const format *to, tw_sample sample);
+
 /* For decoders: checks the limit, and adds a page of that shape with room for its pixels. */
 page *raster_add_page(raster *image, page shape, const read_limits *limits);
 
 /* Turns a page upright from an EXIF or TIFF orientation. */
 bool raster_orient(raster *image, page *p, unsigned orientation);
 
-/* Applies the EXIF orientation and resets it, and takes the resolution if there is no other. */
+/* Applies the EXIF orientation and resets it, and takes the resolution if there is no other. A page
+ * that its decoder `was_turned` stays as it is. */
 bool raster_apply_exif(raster *image);
 
+/* foreign.c: fails with advice, if the content or the extension is of a known format that is not
+ * read. */
+bool require_known_format(bytes content);
+bool is_camera_raw(const char *extension);
+bool refuse_camera_raw(void);
+
+/* metadata.c */
+void note_loss(const format *to, const char *what);
+void note_unread(raster *image, const char *what);
+void name_losses(const raster *image, const format *to);
+
+void reset_xmp_orientation(bytes xmp);
+
+/* These drop what no longer holds: once the values have changed, and once the picture is no longer
+ * of the scene. */
+void forget_values(raster *image);
+void forget_geometry(raster *image);
+
+/* Between Photoshop's resources as they are stored, and the raster's `photoshop` and `iptc`. */
+bool read_photoshop(bytes resources, raster *image);
+bool join_photoshop(const raster *image, bytes *resources);
+
+/* exif.c */
+void exif_drop_thumbnail(bytes exif);
+
 /* page.c */
+static inline bool is_level(tw_sample sample) {
+  return sample == TW_SAMPLE_UINT8 || sample == TW_SAMPLE_UINT16;
+}
+static inline bool is_real(tw_sample sample) {
+  return sample == TW_SAMPLE_FLOAT || sample == TW_SAMPLE_DOUBLE;
+}
+static inline bool is_count(tw_sample sample) { return !is_level(sample) && !is_real(sample); }
 size_t sample_bytes(tw_sample sample);
 static inline size_t page_samples(const page *p) { return p->width * p->height * p->channels; }
 static inline size_t row_bytes(const page *p) {
@@ -85,9 +146,12 @@ static inline uint8_t *page_row(const page *p, size_t y) {
   return (uint8_t *)p->pixels + y * row_bytes(p);
 }
 
-/* With white at 1. */
+/* Levels have white at 1. Counts and reals are their values. */
 double page_get(const page *p, size_t i);
 void page_set(page *p, size_t i, double value);
+
+/* Whether a sample is NaN or nodata. */
+bool page_lacks(const page *p, size_t i);
 
 static inline double page_opacity(const page *p, size_t pixel) {
   return p->has_alpha ? page_get(p, (pixel + 1) * p->channels - 1) : 1;

@@ -10,7 +10,8 @@ static const struct {
   int container;
 } containers[] = {{"wav", SF_FORMAT_WAV},  {"flac", SF_FORMAT_FLAC}, {"aiff", SF_FORMAT_AIFF},
                   {"aif", SF_FORMAT_AIFF}, {"ogg", SF_FORMAT_OGG},   {"au", SF_FORMAT_AU},
-                  {"caf", SF_FORMAT_CAF},  {"w64", SF_FORMAT_W64},   {"rf64", SF_FORMAT_RF64}};
+                  {"caf", SF_FORMAT_CAF},  {"w64", SF_FORMAT_W64},   {"rf64", SF_FORMAT_RF64},
+                  {"mp3", SF_FORMAT_MPEG}};
 
 static int container_for(const char *extension) {
   for (size_t i = 0; i < COUNT(containers); i++)
@@ -25,6 +26,9 @@ bool is_sound(bytes start) {
                            *const forms[] = {"WAVE", "AIFF", "AIFC"};
   for (size_t i = 0; i < COUNT(signatures); i++)
     if (starts_with(start, signatures[i], 4)) return true;
+  if (starts_with(start, "ID3", 3) || starts_with(start, "\xff\xfb", 2) ||
+      starts_with(start, "\xff\xf3", 2))
+    return true;
   for (size_t i = 0; i < COUNT(forms) && start.size >= 12; i++)
     if (!memcmp(start.data + 8, forms[i], 4)) return true;
   return false;
@@ -36,19 +40,48 @@ static bool is_truncated(SNDFILE *handle) {
   const unsigned long long unknown_size = 0x7fff0000;
   char log[4096];
   sf_command(handle, SFC_GET_LOG_INFO, log, sizeof log);
-  const char *chunk = strstr(log, "\ndata : ") ? strstr(log, "\ndata : ") : strstr(log, " SSND : ");
-  if (!chunk) return false;
-  char *end;
-  const unsigned long long claimed = strtoull(strchr(chunk, ':') + 1, &end, 10);
-  return !strncmp(end, " (should be ", 12) && claimed < unknown_size &&
-         strtoull(end + 12, NULL, 10) < claimed;
+  static const char *const sizes[] = {
+      "\ndata : ", " SSND : ", "Data Size   : ", "Riff size : ", "\nriff : "};
+  for (size_t i = 0; i < COUNT(sizes); i++) {
+    const char *line = strstr(log, sizes[i]);
+    if (!line) continue;
+    char *end;
+    const unsigned long long claimed = strtoull(line + strlen(sizes[i]), &end, 10);
+    const bool is_claim =
+        claimed < unknown_size || (claimed > UINT32_MAX && claimed < UINT64_C(1) << 62);
+    if (!strncmp(end, " (should be ", 12) && is_claim && strtoull(end + 12, NULL, 10) < claimed)
+      return true;
+  }
+  return false;
+}
+
+/* An Ogg stream has no length, but its last page says that it is the last. */
+static bool has_last_page(const char *path) {
+  enum { LONGEST_PAGE = 65307, HEADER = 27, IS_LAST = 4 };
+  uint8_t *tail = allocate(LONGEST_PAGE, 1);
+  FILE *file = fopen(path, "rb");
+  if (file && fseeko(file, -LONGEST_PAGE, SEEK_END)) fseeko(file, 0, SEEK_SET);
+  const size_t size = file && tail ? fread(tail, 1, LONGEST_PAGE, file) : 0;
+  bool found = false;
+  for (size_t at = 0; at + HEADER <= size; at++) {
+    if (memcmp(tail + at, "OggS", 4) != 0) continue;
+    const size_t segments = tail[at + HEADER - 1];
+    size_t end = at + HEADER + segments;
+    for (size_t i = 0; i < segments && end <= size; i++) end += tail[at + HEADER + i];
+    found = end <= size && tail[at + 5] & IS_LAST;
+  }
+  if (file) fclose(file);
+  free(tail);
+  return found;
 }
 
 bool sound_open(const char *path, sound *input) {
   *input = (sound){0};
   input->handle = sf_open(path, SFM_READ, &input->info);
   if (!input->handle) return fail("unreadable sound: %s", sf_strerror(NULL));
-  return !is_truncated(input->handle) || fail("it is truncated");
+  const bool is_ogg = (input->info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG;
+  return (is_ogg ? !input->info.seekable || has_last_page(path) : !is_truncated(input->handle)) ||
+         fail("it is truncated");
 }
 
 bool sound_read(sound *input, float *samples, size_t frames, size_t *got) {
@@ -74,8 +107,12 @@ bool sound_create(FILE *file, const char *extension, const sound *like, sound *o
       (wanted == SF_FORMAT_WAV && (given == SF_FORMAT_WAVEX || given == SF_FORMAT_RF64));
   *output = (sound){.info = like->info};
   if (!same) output->info.format = wanted | (like->info.format & SF_FORMAT_SUBMASK);
-  if (!sf_format_check(&output->info)) {
-    output->info.format = wanted | (wanted == SF_FORMAT_OGG ? SF_FORMAT_VORBIS : SF_FORMAT_PCM_24);
+  /* libsndfile would let MP3 into a WAV file, and then refuse to write it. */
+  const bool is_mp3 = (like->info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_MPEG_LAYER_III;
+  if (!sf_format_check(&output->info) || (!same && (is_mp3 || wanted == SF_FORMAT_MPEG))) {
+    output->info.format = wanted | (wanted == SF_FORMAT_OGG    ? SF_FORMAT_VORBIS
+                                    : wanted == SF_FORMAT_MPEG ? SF_FORMAT_MPEG_LAYER_III
+                                                               : SF_FORMAT_PCM_24);
     remark("the container cannot hold the sound's encoding, so that was changed");
   }
   output->handle = sf_open_fd(fileno(file), SFM_WRITE, &output->info, SF_FALSE);
@@ -91,12 +128,19 @@ static int integer_bits(int format) {
     case SF_FORMAT_FLOAT:
     case SF_FORMAT_DOUBLE:
     case SF_FORMAT_VORBIS:
+    case SF_FORMAT_OPUS:
+    case SF_FORMAT_MPEG_LAYER_III:
       return 0;
     case SF_FORMAT_PCM_S8:
     case SF_FORMAT_PCM_U8:
       return 8;
+    case SF_FORMAT_ALAC_20:
+      return 20;
+    case SF_FORMAT_ALAC_24:
+    case SF_FORMAT_DWVW_24:
     case SF_FORMAT_PCM_24:
       return 24;
+    case SF_FORMAT_ALAC_32:
     case SF_FORMAT_PCM_32:
       return 32;
     default:
@@ -105,7 +149,7 @@ static int integer_bits(int format) {
 }
 
 /* Rounding and clipping are done here, because libsndfile would truncate, and wrap. */
-bool sound_write(sound *output, const float *samples, size_t frames) {
+static bool write_piece(sound *output, const float *samples, size_t frames) {
   const int bits = integer_bits(output->info.format);
   const size_t count = frames * (size_t)output->info.channels;
   const double full = ldexp(1, bits - 1), step = ldexp(1, 32 - bits);
@@ -120,6 +164,16 @@ bool sound_write(sound *output, const float *samples, size_t frames) {
                                   : sf_writef_float(output->handle, samples, (sf_count_t)frames);
   free(levels);
   return (size_t)written == frames || fail("%s", sf_strerror(output->handle));
+}
+
+/* The Vorbis encoder puts all that it is given on the stack. */
+bool sound_write(sound *output, const float *samples, size_t frames) {
+  const size_t most = 4096;
+  for (size_t done = 0; done < frames; done += most)
+    if (!write_piece(output, samples + done * (size_t)output->info.channels,
+                     frames - done < most ? frames - done : most))
+      return false;
+  return true;
 }
 
 bool sound_close(sound *s) {

@@ -31,6 +31,20 @@ static size_t number_length(const char *word) {
   return (size_t)(at - word);
 }
 
+/* In a kernel, a number may be a quotient, such as 1/9. */
+static bool is_number(const char *word, size_t length, text_content expected) {
+  const size_t first = number_length(word);
+  return first == length ||
+         (expected == TEXT_MATRIX && first && word[first] == '/' && first + 1 < length &&
+          first + 1 + number_length(word + first + 1) == length);
+}
+
+double text_as_real(const char *word) {
+  char *rest;
+  const double value = strtod(word, &rest);
+  return *rest == '/' ? value / strtod(rest + 1, NULL) : value;
+}
+
 bool text_as_integer(const char *word, text_integer *integer) {
   const long largest_exponent = 100000000;
   *integer = (text_integer){
@@ -60,6 +74,8 @@ typedef struct {
   text_content expected;
   size_t line, depth;
   bool in_row;
+  bool semicolons_end_rows; /* in this line */
+  bool has_semicolons;
   bool only_pairs; /* every line so far could be one number with a decimal comma */
 } parser;
 
@@ -117,7 +133,7 @@ static bool read_gap(parser *p, const char *gap, size_t length, bool between_num
   for (size_t i = 0; i < length; i++) {
     const bool closes = strchr("])}", gap[i]) && p->depth;
     p->depth += (size_t)(strchr("[({", gap[i]) != NULL) - closes;
-    ends_row |= closes || (gap[i] == ';' && p->depth);
+    ends_row |= closes || (gap[i] == ';' && (p->depth || p->semicolons_end_rows));
     delimiters += gap[i] == ',' || gap[i] == ';';
   }
   if (ends_row) p->in_row = false;
@@ -134,10 +150,66 @@ static bool read_gap(parser *p, const char *gap, size_t length, bool between_num
   return true;
 }
 
+/* As in "1 2 1; 2 4 2", where something else stands between some numbers. */
+static bool has_gap_without_semicolon(const char *line) {
+  for (line += strspn(line, separators);;) {
+    line += strcspn(line, separators);
+    const size_t gap = strspn(line, separators);
+    if (!line[gap]) return false;
+    if (!memchr(line, ';', gap) && (gap > 1 || *line != ',')) return true;
+    line += gap;
+  }
+}
+
+static bool skip_heading(const parser *p, const char *line) {
+  enum { SHORTEST_DOUBTFUL = 3, SHORTEST_LIKELY = 8 };
+  line += strspn(line, separators);
+  const size_t digits = strspn(line, "0123456789abcdefABCDEF");
+  if (p->expected != TEXT_INTEGERS || digits < SHORTEST_DOUBTFUL ||
+      line[digits + strspn(line + digits, separators)])
+    return true;
+  if (digits >= SHORTEST_LIKELY)
+    return fail(
+        "line %zu: '%.40s' could be a header or a hexadecimal number; put # or 0x before it",
+        p->line, line);
+  remarkf("line %zu, '%.*s', was taken for a header; a hexadecimal number begins with 0x", p->line,
+          (int)digits, line);
+  return true;
+}
+
+/* Where semicolons separate numbers, and among integers, a point may be grouping thousands. */
+static void doubt_points(const parser *p) {
+  const char *doubtful = NULL;
+  for (size_t i = 0;
+       i < p->table->word_count && (p->has_semicolons || p->expected == TEXT_INTEGERS); i++) {
+    const char *word = p->table->words[i], *digits = word + (*word == '-' || *word == '+'),
+               *point = strchr(word, '.');
+    if (!point) continue;
+    if (*digits == '0' || point == digits || point - digits > 3 || strlen(point) != 4 ||
+        strspn(point + 1, decimal_digits) != 3)
+      return;
+    if (!doubtful) doubtful = word;
+  }
+  if (doubtful)
+    remarkf("the point in %s was read as a decimal point; if it groups thousands, leave it out",
+            doubtful);
+}
+
+void text_doubt_rounding(const text_integer *integer) {
+  const size_t digits_that_spreadsheets_show = 11;
+  if (integer->point && integer->zeros &&
+      integer->length - 1 + integer->zeros > digits_that_spreadsheets_show)
+    remark(
+        "a number with an exponent was read as exact, ending in zeros; a spreadsheet may have "
+        "rounded it");
+}
+
 static bool read_line(parser *p, char *line) {
   line[strcspn(line, "#%")] = '\0';
   if (strstr(line, "//")) *strstr(line, "//") = '\0';
-  if (!p->table->word_count && is_heading(line)) return true;
+  if (!p->table->word_count && is_heading(line)) return skip_heading(p, line);
+  p->has_semicolons |= strchr(line, ';') != NULL;
+  p->semicolons_end_rows = p->expected == TEXT_MATRIX && has_gap_without_semicolon(line);
   const bool has_point = strchr(line, '.'), bracketed = p->depth || strpbrk(line, "[({");
   const size_t earlier_words = p->table->word_count;
   gap_counts counts = {0};
@@ -151,7 +223,7 @@ static bool read_line(parser *p, char *line) {
     if (gap) *at = '\0';
     at += gap;
     if (!length) break;
-    if (!decoration && number_length(at) != length)
+    if (!decoration && !is_number(at, length, p->expected))
       return fail("line %zu: '%.*s' is not a number", p->line, (int)(length < 40 ? length : 40),
                   at);
     if (!decoration && !add_word(p, at)) return false;
@@ -206,7 +278,10 @@ bool text_decode(bytes content, text_content expected, text_table *table) {
     p.line = table->rows[i].line;
     ok = table->rows[i].count == 1 || ambiguous(&p, "comma");
   }
-  if (!ok) text_free(table);
+  if (ok)
+    doubt_points(&p);
+  else
+    text_free(table);
   return ok;
 }
 

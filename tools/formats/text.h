@@ -15,7 +15,7 @@ typedef struct {
 } text_table;
 
 typedef enum {
-  TEXT_MATRIX,      /* within single brackets, a line still ends a row */
+  TEXT_MATRIX,      /* within single brackets, a line still ends a row. 1/9 is a number */
   TEXT_POLYNOMIALS, /* there it does not, as NumPy wraps a long vector */
   TEXT_INTEGERS     /* likewise; and as there are no fractions, "1,2" is two numbers */
 } text_content;
@@ -36,6 +36,10 @@ typedef struct {
 
 /* Whether a word's value is whole, as that of 1.50e+01 is. */
 bool text_as_integer(const char *word, text_integer *integer);
+/* Remarks on such as 1.23457E+29, which is how a spreadsheet saves a long integer. */
+void text_doubt_rounding(const text_integer *integer);
+
+double text_as_real(const char *word);
 unsigned text_digit(char c);
 
 /* text_encoding.c: plain ASCII with '\n' for each line end, and '?' for what has no stand-in. */

@@ -59,12 +59,13 @@ static bool recognise(bytes start) {
          starts_with(start, "II+\0", 4) || starts_with(start, "MM\0+", 4);
 }
 
-const format tiff_format = {
-    "TIFF",
-    "tif tiff ",
-    recognise,
-    tiff_decode,
-    tiff_encode,
-    TW_SAMPLE_UINT8,
-    TW_SAMPLE_FLOAT,
-    HOLDS_ALPHA | HOLDS_PAGES | HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION | HOLDS_ANY_CHANNELS};
+const format tiff_format = {"TIFF",
+                            "tif tiff ",
+                            recognise,
+                            tiff_decode,
+                            tiff_encode,
+                            TW_SAMPLE_UINT8,
+                            TW_SAMPLE_FLOAT,
+                            HOLDS_ALPHA | HOLDS_PAGES | HOLDS_ICC | HOLDS_EXIF | HOLDS_RESOLUTION |
+                                HOLDS_ANY_CHANNELS | HOLDS_XMP | HOLDS_IPTC | HOLDS_ANY_SAMPLE,
+                            tiff_name_tags};

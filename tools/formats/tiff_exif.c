@@ -126,18 +126,24 @@ static int by_tag(const void *a, const void *b) {
 
 /* Writes the first directory again at the end of the file, with the entries added. */
 bool tiff_write_exif(FILE *file, bytes exif) {
-  enum { MOST_OWN_ENTRIES = 64 };
   copier c = {.source = exif, .target = file, .big_endian = host_is_big_endian()};
   const size_t added = copy_entries(&c, tiff_number(exif, 4, 4), 0);
   uint32_t first = 0, next = 0;
   uint16_t own = 0;
   const int descriptor = fileno(file);
   bool ok = !fflush(file) && pread(descriptor, &first, 4, 4) == 4 &&
-            pread(descriptor, &own, 2, first) == 2 && own <= MOST_OWN_ENTRIES;
+            pread(descriptor, &own, 2, first) == 2;
   const ssize_t size = (ssize_t)own * ENTRY_BYTES;
-  ok = ok && pread(descriptor, c.entries[0][added], (size_t)size, first + 2) == size &&
-       pread(descriptor, &next, 4, first + 2 + size) == 4;
-  if (!ok) return fail("its directory cannot be read back");
-  qsort(c.entries[0], added + own, ENTRY_BYTES, by_tag);
-  return point_header_at(&c, write_directory(&c, c.entries[0], added + own, next));
+  uint8_t(*entries)[ENTRY_BYTES] = allocate(own + added, ENTRY_BYTES);
+  ok = (ok && entries && pread(descriptor, entries, (size_t)size, first + 2) == size &&
+        pread(descriptor, &next, 4, first + 2 + size) == 4) ||
+       fail("its directory cannot be read back");
+  size_t count = own;
+  for (size_t i = 0; ok && i < added; i++)
+    if (!bsearch(c.entries[0][i], entries, own, ENTRY_BYTES, by_tag))
+      memcpy(entries[count++], c.entries[0][i], ENTRY_BYTES);
+  if (ok) qsort(entries, count, ENTRY_BYTES, by_tag);
+  ok = ok && (count == own || point_header_at(&c, write_directory(&c, entries, count, next)));
+  free(entries);
+  return ok;
 }

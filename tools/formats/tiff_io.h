@@ -3,13 +3,19 @@
 
 #include <tiffio.h>
 
-#include "raster.h"
+#include "tiff_tags.h"
 
 /* libtiff on a stdio stream, which stays open. Its errors become the thread's failure. */
 TIFF *tiff_open(FILE *file, const char *mode);
 
 /* Whether libtiff has reported lost data to this thread since the last call. */
 bool tiff_lost_data(void);
+
+static inline bool tiff_takes_predictor(uint16_t compression) {
+  return compression == COMPRESSION_LZW || compression == COMPRESSION_ADOBE_DEFLATE ||
+         compression == COMPRESSION_DEFLATE || compression == COMPRESSION_ZSTD ||
+         compression == COMPRESSION_LZMA;
+}
 
 bool tiff_decode(bytes content, const read_limits *limits, raster *image);
 bool tiff_encode(FILE *file, const raster *image, int quality);

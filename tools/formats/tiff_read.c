@@ -7,12 +7,13 @@
 
 typedef struct {
   uint32_t width, height;
-  uint16_t bits, samples, number_format, photometric, planar, alpha;
+  uint32_t slice; /* of a directory that has depth */
+  uint16_t compression, bits, samples, number_format, photometric, planar, alpha;
   uint16_t *palette[3];
   double palette_white;
 } layout;
 
-/* The value of a row's sample i, with white at 1. Signed integers have black at 0. */
+/* The value of a row's sample i, as page_set() takes it. */
 static double sample_value(const layout *l, const uint8_t *row, size_t i) {
   uint64_t word = 0;
   if (l->bits % 8 == 0)
@@ -23,9 +24,16 @@ static double sample_value(const layout *l, const uint8_t *row, size_t i) {
   if (l->number_format == SAMPLEFORMAT_IEEEFP)
     return npy_real(&(npy_array){.kind = 'f', .item_bytes = l->bits / 8, .data = (void *)row}, i);
   const uint64_t top = UINT64_MAX >> (64 - l->bits), sign = top / 2 + 1;
-  return l->number_format == SAMPLEFORMAT_INT
-             ? (double)(int64_t)((word ^ sign) - sign) / (double)(sign - 1 + (sign == 1))
-             : (double)word / (double)top;
+  if (l->number_format == SAMPLEFORMAT_INT) return (double)(int64_t)((word ^ sign) - sign);
+  return l->bits > 16 ? (double)word : (double)word / (double)top;
+}
+
+static tw_sample sample_for(const layout *l) {
+  if (l->bits > 32) return TW_SAMPLE_DOUBLE;
+  if (l->number_format == SAMPLEFORMAT_IEEEFP) return TW_SAMPLE_FLOAT;
+  if (l->number_format == SAMPLEFORMAT_INT)
+    return l->bits > 16 ? TW_SAMPLE_INT32 : l->bits > 8 ? TW_SAMPLE_INT16 : TW_SAMPLE_INT8;
+  return l->bits > 16 ? TW_SAMPLE_UINT32 : l->bits > 8 ? TW_SAMPLE_UINT16 : TW_SAMPLE_UINT8;
 }
 
 static void place_row(const layout *l, const uint8_t *row, page *p, size_t first_pixel,
@@ -33,8 +41,11 @@ static void place_row(const layout *l, const uint8_t *row, page *p, size_t first
   const size_t stored = l->planar == PLANARCONFIG_SEPARATE ? 1 : l->samples,
                size = sample_bytes(p->sample);
   const bool inverted = l->photometric == PHOTOMETRIC_MINISWHITE;
-  const bool as_stored = l->bits == 8 * size && (p->sample == TW_SAMPLE_FLOAT) ==
-                                                    (l->number_format == SAMPLEFORMAT_IEEEFP);
+  const bool as_stored =
+      l->bits == 8 * size && is_real(p->sample) == (l->number_format == SAMPLEFORMAT_IEEEFP);
+  const double white = p->sample == TW_SAMPLE_UINT32 ? ldexp(1, l->bits) - 1
+                       : is_count(p->sample)         ? -1
+                                                     : 1;
   if (as_stored && stored == p->channels && !inverted && !l->palette[0]) {
     memcpy((uint8_t *)p->pixels + first_pixel * stored * size, row, count * stored * size);
     return;
@@ -49,7 +60,7 @@ static void place_row(const layout *l, const uint8_t *row, page *p, size_t first
                    l->palette[c][lrint(value * ((1 << l->bits) - 1))] / l->palette_white);
       else
         page_set(p, at + channel + (l->palette[0] ? 2 : 0),
-                 inverted && !channel ? 1 - value : value);
+                 inverted && !channel ? white - value : value);
     }
 }
 
@@ -72,7 +83,7 @@ static bool read_pieces(TIFF *tiff, const layout *l, page *p) {
         const size_t rows = l->height - top < down ? l->height - top : down,
                      columns = l->width - left < across ? l->width - left : across;
         const tmsize_t got =
-            tiled ? TIFFReadTile(tiff, piece, (uint32_t)left, (uint32_t)top, 0, plane)
+            tiled ? TIFFReadTile(tiff, piece, (uint32_t)left, (uint32_t)top, l->slice, plane)
                   : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, (uint32_t)top, plane), piece,
                                          size);
         ok = !tiff_lost_data() &&
@@ -95,22 +106,23 @@ static bool read_converted(TIFF *tiff, const layout *l, page *p, uint16_t orient
   return ok;
 }
 
-static bool read_layout(TIFF *tiff, layout *l) {
-  uint16_t compression = 0, extra_count = 0, *extras = NULL;
+/* Old writers left a fourth band's meaning unsaid, and meant alpha. */
+static bool read_layout(TIFF *tiff, bool has_extras_tag, layout *l) {
+  uint16_t extra_count = 0, *extras = NULL;
   TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &l->width);
   TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &l->height);
   TIFFGetFieldDefaulted(tiff, TIFFTAG_BITSPERSAMPLE, &l->bits);
   TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLESPERPIXEL, &l->samples);
   TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLEFORMAT, &l->number_format);
   TIFFGetFieldDefaulted(tiff, TIFFTAG_PLANARCONFIG, &l->planar);
-  TIFFGetFieldDefaulted(tiff, TIFFTAG_COMPRESSION, &compression);
+  TIFFGetFieldDefaulted(tiff, TIFFTAG_COMPRESSION, &l->compression);
   if (!TIFFGetField(tiff, TIFFTAG_PHOTOMETRIC, &l->photometric))
     l->photometric = l->samples < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB;
   if (TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras) && extra_count)
     l->alpha = extras[extra_count - 1];
-  if (l->photometric == PHOTOMETRIC_RGB && l->samples == 4 && !l->alpha)
+  if (l->photometric == PHOTOMETRIC_RGB && l->samples == 4 && !has_extras_tag)
     l->alpha = EXTRASAMPLE_UNASSALPHA;
-  if (l->photometric == PHOTOMETRIC_YCBCR && compression == COMPRESSION_JPEG &&
+  if (l->photometric == PHOTOMETRIC_YCBCR && l->compression == COMPRESSION_JPEG &&
       l->planar == PLANARCONFIG_CONTIG) {
     TIFFSetField(tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
     l->photometric = PHOTOMETRIC_RGB;
@@ -148,6 +160,12 @@ static void read_metadata(TIFF *tiff, const layout *l, raster *image) {
       TIFFGetField(tiff, TIFFTAG_ICCPROFILE, &size, &profile) &&
       (profile = duplicate(profile, size)))
     image->icc = (bytes){profile, size};
+  image->tiff.compression = l->compression;
+  image->is_lossy = l->compression == COMPRESSION_JPEG;
+  if (tiff_takes_predictor(l->compression))
+    TIFFGetFieldDefaulted(tiff, TIFFTAG_PREDICTOR, &image->tiff.predictor);
+  TIFFGetField(tiff, TIFFTAG_TILEWIDTH, &image->tiff.tile_width);
+  TIFFGetField(tiff, TIFFTAG_TILELENGTH, &image->tiff.tile_height);
   TIFFGetField(tiff, TIFFTAG_RESOLUTIONUNIT, &unit);
   if (unit != RESUNIT_NONE && TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &across) &&
       TIFFGetField(tiff, TIFFTAG_YRESOLUTION, &down)) {
@@ -156,37 +174,99 @@ static void read_metadata(TIFF *tiff, const layout *l, raster *image) {
   }
 }
 
-static bool read_page(TIFF *tiff, const read_limits *limits, raster *image) {
-  layout l = {0};
+/* ImageJ's large stacks, and volumes, have one directory and their slices one after another. */
+static bool read_following(TIFF *tiff, bytes content, const layout *l, page *p) {
+  const size_t pitch = (size_t)TIFFScanlineSize(tiff),
+               start = TIFFGetStrileOffset(tiff, 0) + (size_t)l->slice * l->height * pitch;
+  if (bytes_from(content, start).size / l->height < pitch)
+    return fail("damaged TIFF: slice %u is cut short", l->slice + 1);
+  uint8_t *row = allocate(pitch, 1);
+  for (size_t y = 0; y < l->height && row; y++) {
+    const size_t width = l->bits % 8 ? 1 : l->bits / 8;
+    for (size_t i = 0; i + width <= pitch; i += width)
+      store_number(row + i, width, host_is_big_endian(),
+                   tiff_number(content, start + y * pitch + i, width));
+    place_row(l, row, p, y * l->width, l->width, 0);
+  }
+  free(row);
+  return row;
+}
+
+static bool read_slice(TIFF *tiff, bytes content, const layout *l, const read_limits *limits,
+                       raster *image) {
   uint16_t orientation = ORIENTATION_TOPLEFT;
-  if (!read_layout(tiff, &l)) return false;
   TIFFGetField(tiff, TIFFTAG_ORIENTATION, &orientation);
-  const bool inks = l.photometric == PHOTOMETRIC_SEPARATED && l.samples >= 4,
-             plain = inks || l.photometric <= PHOTOMETRIC_PALETTE;
-  const bool whole_numbers =
-      l.number_format == SAMPLEFORMAT_UINT || l.number_format == SAMPLEFORMAT_VOID;
-  page shape = {.width = l.width,
-                .height = l.height,
+  const bool inks = l->photometric == PHOTOMETRIC_SEPARATED && l->samples >= 4,
+             plain = inks || l->photometric <= PHOTOMETRIC_PALETTE;
+  page shape = {.width = l->width,
+                .height = l->height,
                 .channels = 3,
                 .sample = TW_SAMPLE_UINT8,
-                .bilevel = l.bits == 1};
+                .bilevel = l->bits == 1};
   if (plain) {
-    shape.channels = l.samples + (l.palette[0] ? 2U : 0);
-    shape.sample = !whole_numbers || l.bits > 16 ? TW_SAMPLE_FLOAT
-                   : l.bits > 8                  ? TW_SAMPLE_UINT16
-                                                 : TW_SAMPLE_UINT8;
-    shape.has_alpha = l.alpha && l.samples > 1;
+    shape.channels = l->samples + (l->palette[0] ? 2U : 0);
+    shape.sample = sample_for(l);
+    shape.has_bands = l->photometric <= PHOTOMETRIC_MINISBLACK;
+    shape.has_alpha = l->alpha && l->samples > 1;
   }
+  if (shape.has_alpha && is_count(shape.sample))
+    note_unread(image, "the label of its alpha, which was filtered as a band");
+  shape.has_alpha &= !is_count(shape.sample);
   page *p = raster_add_page(image, shape, limits);
   tiff_lost_data();
-  if (!p || !(plain ? read_pieces(tiff, &l, p) : read_converted(tiff, &l, p, orientation)))
+  if (!p || !(!plain                           ? read_converted(tiff, l, p, orientation)
+              : l->slice && !TIFFIsTiled(tiff) ? read_following(tiff, content, l, p)
+                                               : read_pieces(tiff, l, p)))
     return false;
-  if (l.bits > 32 || (l.bits > 24 && l.number_format != SAMPLEFORMAT_IEEEFP))
-    remark("its samples were rounded to 32-bit floats");
+  if (l->bits > 32 && l->number_format != SAMPLEFORMAT_IEEEFP)
+    remark("its 64-bit integers were read as doubles");
   if (inks) page_from_cmyk(p, false);
-  if (p->has_alpha && l.alpha == EXTRASAMPLE_ASSOCALPHA) straighten_alpha(p);
-  if (image->page_count == 1) read_metadata(tiff, &l, image);
+  if (p->has_alpha && l->alpha == EXTRASAMPLE_ASSOCALPHA) straighten_alpha(p);
+  if (image->page_count == 1) read_metadata(tiff, l, image);
+  if (l->slice) {
+    p->has_nodata = p[-1].has_nodata;
+    p->nodata = p[-1].nodata;
+  } else if (!tiff_read_tags(content, TIFFCurrentDirOffset(tiff), image, p)) {
+    return false;
+  }
+  if (l->palette[0] && p->has_nodata)
+    note_unread(image, "its nodata, which was a place in the palette");
+  p->has_nodata &= !l->palette[0];
+  if (orientation > ORIENTATION_TOPLEFT) {
+    const size_t before = p->tags.count;
+    tiff_drop_tags(&p->tags, TAGS_OF_PLACE);
+    if (p->tags.count < before)
+      note_unread(image, "the georeferencing, since the picture was turned upright");
+    tiff_drop_tags(&p->tags, TAGS_OF_RESOLUTION);
+  }
   return raster_orient(image, p, orientation);
+}
+
+static bool read_directory(TIFF *tiff, bytes content, const read_limits *limits, raster *image) {
+  layout l = {0};
+  uint32_t depth = 1, tile_depth = 1;
+  if (tiff_has_tag(content, TIFFCurrentDirOffset(tiff), TIFFTAG_DNGVERSION) ||
+      starts_with(bytes_from(content, 8), "CR\2", 3))
+    return refuse_camera_raw();
+  bool ok =
+      read_layout(tiff, tiff_has_tag(content, TIFFCurrentDirOffset(tiff), TIFFTAG_EXTRASAMPLES),
+                  &l) &&
+      read_slice(tiff, content, &l, limits, image);
+  TIFFGetField(tiff, TIFFTAG_IMAGEDEPTH, &depth);
+  TIFFGetField(tiff, TIFFTAG_TILEDEPTH, &tile_depth);
+  const size_t slices = ok && depth <= 1 && image->page_count == 1 && TIFFLastDirectory(tiff)
+                            ? tiff_imagej_pages(&image->pages->tags)
+                            : depth;
+  const bool reachable =
+      l.photometric <= PHOTOMETRIC_PALETTE &&
+      (TIFFIsTiled(tiff) ? depth > 1 && tile_depth <= 1
+                         : l.compression == COMPRESSION_NONE &&
+                               (l.planar == PLANARCONFIG_CONTIG || l.samples == 1));
+  if (slices > 1 && !reachable)
+    note_unread(image, "the slices after the first, which cannot be read");
+  for (l.slice = 1; ok && reachable && l.slice < slices; l.slice++)
+    ok = read_slice(tiff, content, &l, limits, image);
+  return ok;
 }
 
 bool tiff_decode(bytes content, const read_limits *limits, raster *image) {
@@ -196,8 +276,9 @@ bool tiff_decode(bytes content, const read_limits *limits, raster *image) {
   while (ok) {
     uint32_t kind = 0;
     TIFFGetField(tiff, TIFFTAG_SUBFILETYPE, &kind);
-    const bool is_thumbnail = image->page_count && kind & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK);
-    ok = is_thumbnail || read_page(tiff, limits, image);
+    const bool is_extra = image->page_count && kind & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK);
+    if (is_extra && kind & FILETYPE_MASK) note_unread(image, "its separate mask of valid pixels");
+    ok = is_extra || read_directory(tiff, content, limits, image);
     if (TIFFLastDirectory(tiff)) break;
     ok = ok && (TIFFReadDirectory(tiff) ||
                 fail("damaged TIFF: page %zu cannot be read", image->page_count + 1));

@@ -5,9 +5,37 @@
 
 enum { STRIP_BYTES = 256 * 1024 };
 
-static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool bilevel,
-                          uint32_t strip_rows) {
-  const bool floats = p->sample == TW_SAMPLE_FLOAT, colour = p->channels - p->has_alpha >= 3;
+static int number_format(tw_sample sample) {
+  return is_real(sample)                                  ? SAMPLEFORMAT_IEEEFP
+         : is_level(sample) || sample == TW_SAMPLE_UINT32 ? SAMPLEFORMAT_UINT
+                                                          : SAMPLEFORMAT_INT;
+}
+
+/* The input's, if that is lossless and suits the page. */
+static void set_compression(TIFF *tiff, const raster *image, const page *p, bool bilevel) {
+  const uint16_t given = image->tiff.compression;
+  const bool kept =
+      TIFFIsCODECConfigured(given) &&
+      (given == COMPRESSION_NONE || given == COMPRESSION_PACKBITS || tiff_takes_predictor(given) ||
+       (bilevel && given >= COMPRESSION_CCITTRLE && given <= COMPRESSION_CCITTFAX4));
+  const uint16_t compression = kept ? given : COMPRESSION_ADOBE_DEFLATE;
+  const uint16_t predictor = kept                 ? image->tiff.predictor
+                             : is_real(p->sample) ? PREDICTOR_NONE
+                                                  : PREDICTOR_HORIZONTAL;
+  TIFFSetField(tiff, TIFFTAG_COMPRESSION, compression);
+  if (compression == COMPRESSION_ADOBE_DEFLATE || compression == COMPRESSION_DEFLATE)
+    TIFFSetField(tiff, TIFFTAG_ZIPQUALITY, 1);
+  if (compression == COMPRESSION_ZSTD) TIFFSetField(tiff, TIFFTAG_ZSTD_LEVEL, 1);
+  if (tiff_takes_predictor(compression) && !bilevel &&
+      (predictor == PREDICTOR_HORIZONTAL ||
+       (predictor == PREDICTOR_FLOATINGPOINT && is_real(p->sample))))
+    TIFFSetField(tiff, TIFFTAG_PREDICTOR, predictor);
+}
+
+static bool is_colour(const page *p) { return p->channels - p->has_alpha >= 3 && !p->has_bands; }
+
+static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool bilevel) {
+  const bool colour = is_colour(p);
   const size_t extra_count = p->channels - (colour ? 3 : 1);
   uint16_t *extras = allocate_zeros(extra_count, sizeof *extras);
   if (!extras) return false;
@@ -16,15 +44,12 @@ static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool b
   TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, (uint32_t)p->height);
   TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, (int)p->channels);
   TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, bilevel ? 1 : 8 * (int)sample_bytes(p->sample));
-  TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, floats ? SAMPLEFORMAT_IEEEFP : SAMPLEFORMAT_UINT);
+  TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, number_format(p->sample));
   TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, colour ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
   TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
-  TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, strip_rows);
-  TIFFSetField(tiff, TIFFTAG_COMPRESSION, COMPRESSION_ADOBE_DEFLATE);
-  TIFFSetField(tiff, TIFFTAG_ZIPQUALITY, 1);
-  if (!floats && !bilevel) TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+  set_compression(tiff, image, p, bilevel);
   if (extra_count) TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, (int)extra_count, extras);
-  if (image->icc.size && colour == (image->pages->channels >= 3))
+  if (image->icc.size && colour == is_colour(image->pages))
     TIFFSetField(tiff, TIFFTAG_ICCPROFILE, (uint32_t)image->icc.size, image->icc.data);
   if (image->dpi[0] > 0) {
     TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
@@ -35,19 +60,97 @@ static bool describe_page(TIFF *tiff, const raster *image, const page *p, bool b
   return true;
 }
 
+/* Strips are tiles as wide as the image. */
 static bool write_page(TIFF *tiff, const raster *image, const page *p) {
-  const bool bilevel = page_is_bilevel(p);
-  const size_t pitch = bilevel ? (p->width + 7) / 8 : row_bytes(p), rows = STRIP_BYTES / pitch + 1;
-  uint8_t *strip = allocate(rows, pitch); /* libtiff's predictor changes what it is given */
-  bool ok = strip && describe_page(tiff, image, p, bilevel, (uint32_t)rows);
-  for (size_t top = 0; ok && top < p->height; top += rows) {
-    const size_t count = p->height - top < rows ? p->height - top : rows;
-    for (size_t y = 0; y < count && bilevel; y++) pack_bits(p, top + y, true, strip + y * pitch);
-    if (!bilevel) memcpy(strip, page_row(p, top), count * pitch);
-    ok = TIFFWriteEncodedStrip(tiff, (uint32_t)(top / rows), strip, (tmsize_t)(count * pitch)) >= 0;
-  }
-  free(strip);
+  const bool bilevel = page_is_bilevel(p),
+             tiled = image->tiff.tile_width && image->tiff.tile_height &&
+                     (image->tiff.tile_width | image->tiff.tile_height) % 16 == 0;
+  const size_t bits = bilevel ? 1 : 8 * p->channels * sample_bytes(p->sample),
+               row_size = (p->width * bits + 7) / 8,
+               across = tiled ? image->tiff.tile_width : p->width, pitch = (across * bits + 7) / 8,
+               down = tiled ? image->tiff.tile_height : STRIP_BYTES / pitch + 1;
+  uint8_t *piece = allocate(down, pitch),
+          *packed = allocate(row_size, 1); /* libtiff's predictor changes what it is given */
+  bool ok = piece && packed && describe_page(tiff, image, p, bilevel);
+  if (tiled) TIFFSetField(tiff, TIFFTAG_TILEWIDTH, (uint32_t)across);
+  TIFFSetField(tiff, tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, (uint32_t)down);
+  uint32_t number = 0;
+  for (size_t top = 0; ok && top < p->height; top += down)
+    for (size_t left = 0; ok && left < row_size; left += pitch, number++) {
+      const size_t rows = p->height - top < down ? p->height - top : down,
+                   size = row_size - left < pitch ? row_size - left : pitch;
+      if (tiled) memset(piece, 0, down * pitch);
+      for (size_t y = 0; y < rows; y++) {
+        if (bilevel) pack_bits(p, top + y, true, packed);
+        memcpy(piece + y * pitch, (bilevel ? packed : page_row(p, top + y)) + left, size);
+      }
+      ok = (tiled ? TIFFWriteEncodedTile(tiff, number, piece, (tmsize_t)(down * pitch))
+                  : TIFFWriteEncodedStrip(tiff, number, piece, (tmsize_t)(rows * pitch))) >= 0;
+    }
+  free(piece);
+  free(packed);
   return ok && TIFFWriteDirectory(tiff);
+}
+
+static bool write_pages(FILE *file, const raster *image, bool big) {
+  TIFF *tiff = tiff_open(file, big ? "w8" : "w");
+  bool ok = tiff;
+  for (size_t i = 0; ok && i < image->page_count; i++)
+    ok = write_page(tiff, image, &image->pages[i]);
+  if (tiff) TIFFClose(tiff);
+  return ok;
+}
+
+/* ImageJ reads an uncompressed stack straight on from its first page, where libtiff would put a
+ * directory. */
+static bool is_plain_stack(const raster *image) {
+  const page *first = image->pages;
+  bool alike = image->tiff.compression == COMPRESSION_NONE && !image->icc.size &&
+               !first->has_alpha && first->channels == (is_colour(first) ? 3 : 1) &&
+               tiff_imagej_pages(&first->tags) > 1;
+  for (const page *p = first; p < first + image->page_count; p++)
+    alike &= p->width == first->width && p->height == first->height &&
+             row_bytes(p) == row_bytes(first) && p->sample == first->sample;
+  return alike;
+}
+
+static bool write_plain_stack(FILE *file, const raster *image, bool big) {
+  const page *p = image->pages;
+  const size_t size = p->height * row_bytes(p);
+  const uint16_t header[8] = {host_is_big_endian() ? TIFF_BIGENDIAN : TIFF_LITTLEENDIAN,
+                              big ? TIFF_VERSION_BIG : TIFF_VERSION_CLASSIC, big ? 8 : 0};
+  bool ok = fwrite(header, sizeof header, 1, file);
+  for (size_t i = 0; ok && i < image->page_count; i++) ok = fwrite(p[i].pixels, size, 1, file);
+  uint64_t link = big ? 8 : 4;
+  for (size_t i = 0; ok && i < image->page_count; i++) {
+    const uint16_t place = big ? TIFF_LONG8 : TIFF_LONG;
+    const struct {
+      uint16_t tag, type;
+      size_t count, value;
+    } fields[] = {
+        {TIFFTAG_IMAGEWIDTH, TIFF_LONG, 1, p->width},
+        {TIFFTAG_IMAGELENGTH, TIFF_LONG, 1, p->height},
+        {TIFFTAG_BITSPERSAMPLE, TIFF_SHORT, p->channels, 8 * sample_bytes(p->sample)},
+        {TIFFTAG_COMPRESSION, TIFF_SHORT, 1, COMPRESSION_NONE},
+        {TIFFTAG_PHOTOMETRIC, TIFF_SHORT, 1,
+         is_colour(p) ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK},
+        {TIFFTAG_STRIPOFFSETS, place, 1, sizeof header + i * size},
+        {TIFFTAG_SAMPLESPERPIXEL, TIFF_SHORT, 1, p->channels},
+        {TIFFTAG_ROWSPERSTRIP, TIFF_LONG, 1, p->height},
+        {TIFFTAG_STRIPBYTECOUNTS, place, 1, size},
+        {TIFFTAG_SAMPLEFORMAT, TIFF_SHORT, p->channels, (size_t)number_format(p->sample)}};
+    notes tags = {0};
+    for (size_t k = 0; ok && k < COUNT(fields); k++) {
+      const size_t width = (size_t)TIFFDataWidth(fields[k].type);
+      uint8_t value[8];
+      for (size_t j = 0; j < fields[k].count; j++)
+        store_number(value + j * width, width, host_is_big_endian(), fields[k].value);
+      ok = notes_add(&tags, fields[k].tag, fields[k].type, (bytes){value, fields[k].count * width});
+    }
+    ok = ok && tiff_append_directory(file, big, &tags, &link);
+    notes_free(&tags);
+  }
+  return ok || fail("it cannot be written");
 }
 
 bool tiff_encode(FILE *file, const raster *image, int quality) {
@@ -55,12 +158,11 @@ bool tiff_encode(FILE *file, const raster *image, int quality) {
   size_t size = 0;
   for (size_t i = 0; i < image->page_count; i++)
     size += image->pages[i].height * row_bytes(&image->pages[i]);
-  const bool big = size > UINT32_MAX / 8 * 7;
-  TIFF *tiff = tiff_open(file, big ? "w8" : "w");
-  bool ok = tiff;
-  for (size_t i = 0; ok && i < image->page_count; i++)
-    ok = write_page(tiff, image, &image->pages[i]);
-  if (tiff) TIFFClose(tiff);
+  /* LZW can make noise half as large again. */
+  const bool big =
+      size > (image->tiff.compression == COMPRESSION_LZW ? UINT32_MAX / 8 * 5 : UINT32_MAX / 8 * 7);
   if (big && image->exif.size) remark("BigTIFF is written without the EXIF data");
-  return ok && (big || !image->exif.size || tiff_write_exif(file, image->exif));
+  return (is_plain_stack(image) ? write_plain_stack : write_pages)(file, image, big) &&
+         tiff_write_tags(file, image) &&
+         (big || !image->exif.size || tiff_write_exif(file, image->exif));
 }

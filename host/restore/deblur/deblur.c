@@ -209,7 +209,7 @@ static tw_status plan_deblur(tw_plan *plan, const tw_frame *frame, const void *g
   TW_REQUIRE_AT_MOST(s.options.method, TW_DEBLUR_INVERSE);
   TW_REQUIRE(s.options.cutoff == 0 || s.options.method == TW_DEBLUR_INVERSE,
              "only the inverse method has a cutoff");
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_deblur, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_deblur, given);
   TW_TRY(read_blur(plan, frame->from, &s.options, &b));
   if (s.options.method == TW_DEBLUR_INVERSE) {
     const tw_span gains = blur_gains(plan, frame->from, frame->from, &s.options, b);

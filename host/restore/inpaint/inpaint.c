@@ -32,7 +32,7 @@ static size_t grid_shift(size_t iteration, double rate, size_t side) {
 /* Momentum descent on a log penalty of overlapping block spectra, whose threshold falls as it goes.
  */
 static void descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
-                                const tw_inpaint_options *options) {
+                                const tw_inpaint_options *options, double white) {
   const double step = 2.4, last_threshold = 0.008;
   const bool best = options->method == TW_INPAINT_BEST;
   tw_blocks_of scales[] = {{16, best ? 0.3 : 1}, {32, 0.5}, {8, 0.2}};
@@ -49,8 +49,47 @@ static void descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
                                                    (double)i / (double)tw_max(iterations - 1, 1));
     for (const tw_blocks_of *s = scales; s < scales + scale_count; s++)
       TW_STEP(plan, inpaint, add_gradient, canvas, s, grid_shift(i, 0.5698403, s->side),
-              grid_shift(i, 0.7548777, s->side), threshold, -step * s->weight, velocity);
+              grid_shift(i, 0.7548777, s->side), white * threshold, -step * s->weight, velocity);
   }
+}
+
+/* The classic method's steps are defined for white at 1. Values that are plainly not so are brought
+ * there. */
+static void descend_classically(tw_plan *plan, const tw_canvas *canvas,
+                                const tw_inpaint_options *options, tw_range range) {
+  const picture size = tw_plane_of(canvas->size.width, canvas->size.height);
+  const double span = (double)range.most - range.least;
+  const bool fits = span == 0 || (range.least > -0.5 && range.most < 1.5 && span > 1.0 / 15);
+  const double black = fits ? 0 : range.least, white = fits ? 1 : span;
+  for (size_t c = 0; c < canvas->size.channels; c++) {
+    const tw_span plane = tw_plane_at(canvas->planes, size, c);
+    TW_STEP(plan, planes, combine, size, PLANE_AFFINE, 1 / white, plane, -black / white, plane,
+            plane);
+    TW_STEP(plan, fill, seed, plane, size, 1, canvas->unknown, plane);
+  }
+  TW_STEP(plan, inpaint, classic, canvas,
+          options->block == TW_WHOLE_IMAGE ? size : tw_plane_of(options->block, options->block),
+          options);
+  TW_STEP(plan, planes, combine,
+          tw_plane_of(size.width, (size_t)size.height * canvas->size.channels), PLANE_AFFINE, white,
+          canvas->planes, black, canvas->planes, canvas->planes);
+}
+
+static void reconstruct(tw_plan *plan, const inpaint_state *s, const tw_canvas *canvas,
+                        tw_span image) {
+  const picture p = s->frame.from,
+                colours =
+                    tw_plane_of(p.width, (size_t)p.height * (p.channels - s->frame.has_alpha));
+  tw_smooth_fill(plan, p, p.channels, image, s->unknown, s->planes);
+  const tw_range range = tw_measure_range(plan, s->planes, tw_area(colours));
+  if (s->options.method == TW_INPAINT_CLASSIC) {
+    descend_classically(plan, canvas, &s->options, range);
+    return;
+  }
+  /* A photograph spans about this, which a few wild values do not stretch. */
+  const double white = fmin((double)range.most - range.least,
+                            7 * tw_measure_spread(plan, s->planes, colours).deviation);
+  if (white > 1e-15) descend_overlapping(plan, canvas, &s->options, white);
 }
 
 static void run(tw_plan *plan, const tw_job *job) {
@@ -67,15 +106,7 @@ static void run(tw_plan *plan, const tw_job *job) {
                          p.width, p.height, p.width, p.height));
     return;
   }
-  if (s->options.method == TW_INPAINT_CLASSIC) {
-    const size_t side = s->options.block;
-    TW_STEP(plan, fill, seed, job->first, p, p.channels, s->unknown, s->planes);
-    TW_STEP(plan, inpaint, classic, &canvas,
-            side == TW_WHOLE_IMAGE ? canvas.size : tw_plane_of(side, side), &s->options);
-  } else if (memchr(s->host_unknown, 1, tw_area(p))) {
-    tw_smooth_fill(plan, p, p.channels, job->first, s->unknown, s->planes);
-    descend_overlapping(plan, &canvas, &s->options);
-  }
+  if (memchr(s->host_unknown, 1, tw_area(p))) reconstruct(plan, s, &canvas, job->first);
   TW_STEP(plan, fill, merge, job->first, p, job->second, s->planes, job->output,
           s->frame.output_type);
 }
@@ -105,6 +136,10 @@ static tw_status read_inpaint(const tw_inpaint_options *given, picture p,
 }
 
 static tw_status plan_inpaint(tw_plan *plan, const tw_frame *frame, const void *given) {
+  if (frame->is_raw)
+    return tw_guard_values(plan, frame,
+                           &(tw_guarded){tw_output_of(frame), .purpose = TW_GAPS_ARE_FILLED},
+                           plan_inpaint, given);
   const size_t area = tw_area(frame->from);
   inpaint_state s = {.frame = *frame};
   TW_TRY(read_inpaint(given, frame->from, &s.options));

@@ -90,7 +90,7 @@ static tw_status plan_notch(tw_plan *plan, const tw_frame *frame, const void *gi
   TW_TRY(tw_read_options(given, &options, sizeof options));
   TW_REQUIRE(options.peaks || !options.peak_count, "the peaks are NULL");
   TW_REQUIRE(options.width >= 0, "a notch's width cannot be negative");
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_notch, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_notch, given);
   if (options.peak_count) return tw_plan_notch_by_hand(plan, frame, &options);
   tw_plan_findings(plan, true);
   tw_plan_describe(plan, "find and fit");
@@ -123,7 +123,7 @@ static tw_status plan_destripe(tw_plan *plan, const tw_frame *frame, const void 
   TW_TRY(tw_read_options(given, &s.options, sizeof s.options));
   TW_REQUIRE_AT_MOST(s.options.lines, TW_LINES_COLUMNS);
   TW_REQUIRE_AT_MOST(s.options.reserved, 0);
-  if (frame->has_alpha) return tw_keep_alpha(plan, frame, plan_destripe, given);
+  if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_destripe, given);
   tw_plan_findings(plan, true);
   tw_plan_describe(plan, "medians across, means along");
   tw_plan_keep(plan, run_destripe, &s, sizeof s);

@@ -48,8 +48,8 @@ static void isolate_streaks(const tw_scan *scan, tw_band *band, size_t c, tw_ran
 }
 
 static tw_range range_of(const tw_scan *scan, const tw_band *band, size_t c) {
-  return tw_measure_range(scan->plan, tw_plane_at(band->planes, band->size, c), tw_area(band->size),
-                          NAN);
+  return tw_measure_range(scan->plan, tw_plane_at(band->planes, band->size, c),
+                          tw_area(band->size));
 }
 
 void tw_remove_streaks(const tw_scan *scan, tw_lines lines) {

@@ -112,10 +112,8 @@ static bool filter_sound(task *t) {
   ok = s.window && write_output(t, write_stream, &s);
   free(s.window);
   sound_close(&s.input);
-  char text[96];
-  snprintf(text, sizeof text, "%zu samples went past full scale, and were clipped",
-           s.output.clipped);
-  if (s.output.clipped) remark(text);
+  if (s.output.clipped)
+    remarkf("%zu samples went past full scale, and were clipped", s.output.clipped);
   json_number(t->json, "clipped", (double)s.output.clipped);
   return ok;
 }

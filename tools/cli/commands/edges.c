@@ -16,7 +16,7 @@ static void scale_to_be_seen(page *p) {
   float *values = p->pixels;
   double squares = 0, largest = 0;
   for (size_t i = 0; i < count; i++) {
-    const double size = i % p->channels < colours ? fabsf(values[i]) : 0;
+    const double size = i % p->channels < colours && !isnan(values[i]) ? fabsf(values[i]) : 0;
     squares += size * size;
     largest = size > largest ? size : largest;
   }
@@ -30,8 +30,10 @@ static void scale_to_be_seen(page *p) {
 
 static bool find_edges(task *t, page *p, tw_sample output, void *unused) {
   (void)unused;
-  if (!apply_step(t, &(image_step){plan_page, LINEAR_TOLERANCE}, p, TW_SAMPLE_FLOAT)) return false;
-  if (output != TW_SAMPLE_FLOAT) scale_to_be_seen(p);
+  const image_step step = {plan_page, LINEAR_TOLERANCE, .is_signed = !is_level(output)};
+  if (!is_level(output)) return apply_step(t, &step, p, output);
+  if (!apply_step(t, &step, p, TW_SAMPLE_FLOAT)) return false;
+  scale_to_be_seen(p);
   return page_convert(p, output);
 }
 

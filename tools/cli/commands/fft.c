@@ -21,6 +21,11 @@ static bool transform_array(task *t, const npy_array *input, transform_layout la
   if (real && transform.inverse) {
     const size_t bins = *n;
     *last = *n = length ? length : bins > 1 ? 2 * (bins - 1) : 1;
+    if (!length && bins > 1)
+      remarkf(
+          "%zu bins can stand for %zu points or %zu; the even length was taken, and --length gives "
+          "the other",
+          bins, *n, *n + 1);
     if (*n / 2 + 1 != bins)
       return fail("--length %zu needs %zu bins, and its shape has %zu", *n, *n / 2 + 1, bins);
   } else if (real) {

@@ -6,6 +6,7 @@ static tw_inpaint_options inpaint = {.size = sizeof inpaint};
 static const char *mask_path;
 static mask shared_mask;
 static colour mask_colour;
+static uint32_t inverts;
 
 static bool parse_block(const option *self, const char *text) {
   if (!parse_count(self, text)) return false;
@@ -17,11 +18,16 @@ static bool validate(void) {
   const bool tunes_classic =
       inpaint.basis || inpaint.block || inpaint.h + inpaint.mu + inpaint.alpha + inpaint.beta > 0;
   if (mask_path && mask_colour.given) return fail("give --mask or --mask-colour, not both");
+  if (inverts && !mask_path) return fail("--invert-mask goes with --mask");
   return !tunes_classic || inpaint.method == TW_INPAINT_CLASSIC ||
          fail("--basis, --block, --h, --mu, --alpha and --beta go with --method classic");
 }
 
-static bool load(void) { return !mask_path || read_mask(mask_path, &shared_mask); }
+static bool load(void) {
+  if (mask_path && !read_mask(mask_path, &shared_mask)) return false;
+  if (inverts) invert_mask(&shared_mask);
+  return true;
+}
 
 static tw_status plan_page(tw_context *context, const page_request *request, tw_plan **plan) {
   return tw_plan_inpaint(context, &request->image, &inpaint, plan);
@@ -48,8 +54,9 @@ const command inpaint_command = {
     .example = "inpaint scans -o mended --mask scratches.png",
     .options =
         (const option[]){
-            {"--mask", "FILE", "non-zero is missing; default: transparent pixels and NaNs",
+            {"--mask", "FILE", "non-zero is missing; default: transparent pixels, NaN and nodata",
              parse_text, &mask_path},
+            {"--invert-mask", NULL, "for a mask in which black is missing", parse_flag, &inverts},
             {"--mask-colour", "C", "or pixels of this colour: a name, #rrggbb or R,G,B",
              parse_colour, &mask_colour},
             {"--method", "fast|best|classic", "default fast", parse_choice, &inpaint.method},

@@ -46,15 +46,15 @@ static bool is_lit(const page *p, size_t pixel, double black) {
   return false;
 }
 
-/* What is not black is missing. So are strokes on a transparent layer, even black ones. A JPEG's
- * black is never quite that, so it is cut at mid-grey. */
+/* What is not black is missing. So are strokes on a transparent layer, even black ones. A lossy
+ * file's black is never quite that, so it is cut at mid-grey. */
 static void fill_from_picture(const raster *image, mask *result) {
   const page *p = image->pages;
   const size_t count = p->width * p->height;
   bool any = false, layered = false;
   for (size_t i = 0; i < count; i++) {
     const bool visible = page_opacity(p, i) > 0;
-    result->missing[i] = visible && is_lit(p, i, image->format == &jpeg_format ? 0.5 : 0);
+    result->missing[i] = visible && is_lit(p, i, image->is_lossy ? 0.5 : 0);
     any |= result->missing[i];
     layered |= !visible;
   }
@@ -77,18 +77,18 @@ static bool has_colour(const page *p, size_t pixel, colour wanted) {
   return true;
 }
 
-static bool is_void(const page *p, size_t pixel) {
-  for (size_t c = 0; c < p->channels; c++)
-    if (isnan(page_get(p, pixel * p->channels + c))) return true;
-  return page_opacity(p, pixel) <= 0;
-}
-
+/* The library fills what is NaN or nodata by itself, sample by sample. */
 bool derive_mask(const page *p, colour wanted, mask *result) {
-  if (!wanted.given && !p->has_alpha && p->sample != TW_SAMPLE_FLOAT)
+  if (!wanted.given && !p->has_alpha && !p->has_nodata && !is_real(p->sample))
     return fail(
-        "it has no transparency or NaN to say what is missing: give --mask or --mask-colour");
+        "it has no transparency, NaN or nodata to say what is missing: give --mask or "
+        "--mask-colour");
   if (!make_room(p, result)) return false;
   for (size_t i = 0; i < p->width * p->height; i++)
-    result->missing[i] = wanted.given ? has_colour(p, i, wanted) : is_void(p, i);
+    result->missing[i] = wanted.given ? has_colour(p, i, wanted) : page_opacity(p, i) <= 0;
   return true;
+}
+
+void invert_mask(const mask *m) {
+  for (size_t i = 0; i < m->width * m->height; i++) m->missing[i] = !m->missing[i];
 }

@@ -18,6 +18,7 @@ bool parse_colour(const option *self, const char *text);
 
 bool read_mask(const char *path, mask *result);
 
-/* From the page itself: its pixels of the colour; or with none given, its NaNs and what is fully
- * transparent. */
+/* From the page itself: its pixels of the colour; or with none given, what is fully transparent. */
 bool derive_mask(const page *p, colour wanted, mask *result);
+
+void invert_mask(const mask *m);

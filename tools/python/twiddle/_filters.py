@@ -1,9 +1,10 @@
 """Linear filters.
 
 An image is (height, width), (height, width, channels), or a batch of the latter. uint8 and uint16
-have white at their maximum and keep their type; all else becomes float32. Signed results are
-float32. `out` may be any of the three. `alpha` says whether the last channel is opacity: by default
-it is where there are two or four.
+have white at their maximum and keep their type; all else becomes float32, with its values as they are.
+Signed results are float32. `out` may also be float64, or an integer of up to 32 bits. `alpha` says
+whether the last channel is opacity: by default it is where there are two or four. NaNs, and the
+masked values of a masked array, take no part and stay missing.
 """
 
 from ctypes import byref, c_size_t, c_void_p
@@ -168,7 +169,7 @@ def spectrum(
     source = Image(image, alpha)
     shape = (
         (source.batch, source.height, source.width, 1)
-        if source.pixels.ndim == 4
+        if source.given.ndim == 4
         else (source.height, source.width)
     )
     return source.apply("spectrum", None, device, out, shape=shape)

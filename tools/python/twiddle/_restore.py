@@ -57,9 +57,10 @@ def deblur(
 
 def inpaint(
     image: ArrayLike,
-    mask: ArrayLike,
+    mask: ArrayLike | None = None,
     method: str = "fast",
     *,
+    invert_mask: bool = False,
     iterations: int | None = None,
     basis: str | None = None,
     block: int = 8,
@@ -73,14 +74,16 @@ def inpaint(
 ) -> Array:
     """Reconstructs the pixels where `mask` is non-zero, by "fast", "best" or "classic".
 
-    One mask may serve a batch. The options from `basis` to `mu_decay` are classic's; a `block` of 0
-    is the whole image.
+    With `invert_mask` it is where that is zero. NaNs and masked values are filled too, and need no
+    mask. One mask may serve a batch. The options from `basis` to `mu_decay` are classic's; a
+    `block` of 0 is the whole image.
 
     >>> inpaint(np.uint8([[90, 0, 90]]), [[0, 1, 0]]).tolist()
     [[90, 90, 90]]
     """
-    source, missing = Image(image, alpha), packed(np.asarray(mask), np.bool_)
+    source = Image(image, alpha)
     size = source.height, source.width
+    missing = np.zeros(size, bool) if mask is None else np.asarray(mask, bool) != invert_mask
     if missing.shape not in (size, (source.batch, *size)):
         raise ArgumentError(f"the mask has the shape {missing.shape}, and the image is {size}")
     options = describe(
@@ -95,7 +98,7 @@ def inpaint(
         alpha=float(h_decay),
         beta=float(mu_decay),
     )
-    return source.apply("inpaint", options, device, out, mask=missing)
+    return source.apply("inpaint", options, device, out, mask=packed(missing, np.bool_))
 
 
 def compress(

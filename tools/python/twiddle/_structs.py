@@ -38,7 +38,8 @@ _FIELDS: dict[str, list[tuple[str, Any]]] = {
     "bigmul_options": [("limbs", _PAIR), ("batch", c_size_t), ("radix shared_second", c_uint32)],
     "image": [
         ("width height channels batch", c_size_t),
-        ("sample output_sample has_alpha reserved", c_uint32),
+        ("sample output_sample has_alpha reserved has_nodata reserved_too", c_uint32),
+        ("nodata", c_double),
     ],
     "gaussian_options": [("sigma offset", c_double), ("border highpass method reserved", c_uint32)],
     "convolve_options": [

@@ -1,0 +1,97 @@
+"""Missing values, counts and scales, against SciPy."""
+
+import numpy as np
+import pytest
+import scene
+from scipy import ndimage
+
+import twiddle
+
+DEVICES = pytest.mark.parametrize("device", ["auto", "reference"])
+
+
+@DEVICES
+@pytest.mark.parametrize("sigma", [1, 6, 30])
+def test_a_blur_is_the_mean_of_what_is_known(random, sigma, device):
+    image = random.random((150, 200, 3), np.float32)
+    image[random.random(image.shape) < 0.2] = np.nan
+    known = ~np.isnan(image)
+    sums, weights = (
+        ndimage.gaussian_filter(x, (sigma, sigma, 0), truncate=6)
+        for x in (np.nan_to_num(image), known * 1.0)
+    )
+    got = twiddle.gaussian(image, sigma, device=device)
+    np.testing.assert_allclose(got, np.where(known, sums / weights, np.nan), atol=2e-5)
+
+
+@DEVICES
+@pytest.mark.parametrize(
+    "work",
+    [
+        twiddle.sharpen,
+        twiddle.notch,
+        lambda x, **more: twiddle.destripe(x, "rows", **more),
+        lambda x, **more: twiddle.bandpass(x, high=0.2, **more),
+        lambda x, **more: twiddle.compress(x, 0.5, **more),
+        lambda x, **more: twiddle.deblur(x, gaussian=0.5, **more),
+    ],
+)
+def test_gaps_neither_spread_nor_show(work, device):
+    image = np.full((40, 56), 812.5, np.float32)
+    image[10:20, 5:30] = np.nan
+    np.testing.assert_allclose(work(image, device=device), image, rtol=1e-4)
+
+
+def test_a_gap_keeps_its_place_when_the_size_changes():
+    image = np.ones((9, 9), np.float32)
+    image[4, 3] = np.nan
+    for mode, place in ("full", [5, 5]), ("valid", [3, 1]):
+        assert np.argwhere(
+            np.isnan(twiddle.convolve(image, np.ones((3, 5)), mode=mode))
+        ).tolist() == [place]
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
+def test_a_masked_array_stays_one_until_it_is_filled(dtype):
+    image = np.ma.masked_equal(np.where(np.eye(20), 0, 90).astype(dtype), 0)
+    got = twiddle.gaussian(image, 2)
+    np.testing.assert_array_equal(got.mask, image.mask)
+    np.testing.assert_array_equal(got.data, image.data, strict=True)
+    np.testing.assert_allclose(twiddle.inpaint(image), np.full((20, 20), 90), atol=1e-3)
+
+
+@DEVICES
+@pytest.mark.parametrize("dtype", ["i1", "i2", "i4", "u4", "f8"])
+def test_counts_keep_their_values(random, dtype, device):
+    image = random.integers(0 if dtype == "u4" else -120, 120, (21, 34)).astype(dtype)
+    got = twiddle.gaussian(image, 1.5, device=device, out=np.empty_like(image))
+    np.testing.assert_allclose(
+        got,
+        ndimage.gaussian_filter(image * 1.0, 1.5, truncate=6),
+        atol=0.01 if dtype == "f8" else 0.51,
+    )
+    wide = np.full_like(image, 1 / 3 if dtype == "f8" else np.iinfo(dtype).max - 1)
+    np.testing.assert_array_equal(twiddle.gaussian(wide, 1.5, device=device, out=got), wide)
+
+
+@pytest.mark.parametrize("sigma", [0.8, 2, 7, 40])
+def test_a_blur_stays_within_the_range(random, sigma):
+    image = np.kron(random.random((3, 3)) < 0.5, np.ones((200, 200), np.float32))
+    got = twiddle.gaussian(image, sigma)
+    assert got.min() >= 0 and got.max() <= 1
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(255, 0), (1e-3, 0), (3000, -1000)])
+def test_restoration_is_in_the_users_units(random, gain, offset):
+    truth = np.asarray(scene.draw(96, 64).convert("L")) / np.float32(255)
+    mask, blurred = (
+        random.random(truth.shape) < 0.7,
+        twiddle.gaussian(truth, 1) + random.normal(0, 0.01, truth.shape),
+    )
+    for image, work in (
+        (truth, lambda x: twiddle.inpaint(x, ~mask, invert_mask=True)),
+        (blurred, lambda x: twiddle.deblur(x, gaussian=1)),
+    ):
+        np.testing.assert_allclose(
+            (work(gain * image + offset) - offset) / gain, work(image), atol=2e-3
+        )
