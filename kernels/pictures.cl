@@ -9,6 +9,8 @@
 #include "image/sums.cl"
 #include "image/values.cl"
 #include "restore/deblur/deblur.cl"
+#include "restore/deblur/estimate.cl"
+#include "restore/deblur/tiles.cl"
 #include "restore/inpaint/classic.cl"
 #include "restore/notch/measures.cl"
 #include "restore/notch/tiles.cl"

@@ -40,6 +40,7 @@ foreach(file IN LISTS kernel_files)
   list(TRANSFORM found REPLACE ".* (.*)" "\"\\1\",")
   string(APPEND kernel_names ${found})
 endforeach()
+target_include_directories(test_tour PRIVATE ${PROJECT_SOURCE_DIR}/host)
 target_compile_definitions(test_tour PRIVATE "KERNEL_NAMES=${kernel_names}")
 
 add_subdirectory(drivers)

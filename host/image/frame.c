@@ -94,6 +94,18 @@ tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *r
   return tw_write_report(&ours, sizeof ours, report);
 }
 
+tw_status tw_deblur_describe(const tw_plan *plan, size_t item, tw_deblur_report *report) {
+  const tw_findings *found = findings_of(plan, item);
+  TW_REQUIRE(found && found->is_of_blur, "the plan does not deblur, or has no item %zu", item);
+  tw_deblur_report ours = {sizeof ours, .noise = found->noise, .found = found->psf_size.width > 0};
+  if (ours.found && found->psf) {
+    ours.psf = found->psf;
+    ours.psf_width = found->psf_size.width;
+    ours.psf_height = found->psf_size.height;
+  }
+  return tw_write_report(&ours, sizeof ours, report);
+}
+
 tw_status tw_plan_psnr(const tw_plan *plan, size_t item, double *psnr) {
   const tw_findings *found = findings_of(plan, item);
   TW_REQUIRE(psnr, "psnr is NULL");

@@ -44,11 +44,6 @@ static inline picture tw_output_of(const tw_frame *frame) {
   return (picture){frame->from.width, frame->from.height, frame->from.channels, frame->output_type};
 }
 
-/* Whether the next step is the reference's to take. After a failure it is nobody's. */
-static inline bool tw_on_host(const tw_plan *plan) {
-  return tw_plan_ok(plan) && tw_is_reference(plan->context);
-}
-
 /* A kernel of kernels/pictures.cl. */
 static inline tw_kernel *tw_image_kernel(tw_plan *plan, const char *name) {
   return tw_plan_kernel(plan, &tw_source_pictures, plan->device->lanes, name, " ");
@@ -93,6 +88,10 @@ typedef struct {
   uint32_t patterns;
   tw_lines lines;
   double pitch;
+  bool is_of_blur;
+  float *psf;
+  picture psf_size; /* empty if there is no blur */
+  double noise;
 } tw_findings;
 
 /* Gives the plan findings for each item, with room for peaks or for a PSNR. */

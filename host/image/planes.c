@@ -124,6 +124,53 @@ tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count) {
   return range;
 }
 
+/* Samples go through floats a band at a time, so that a large image needs no copy. */
+enum { BAND_SAMPLES = 1 << 20 };
+
+static picture extract_band(tw_plan *plan, tw_span image, picture p, size_t first, tw_span floats) {
+  const picture band = tw_plane_of(tw_min(tw_area(p) * p.channels - first, BAND_SAMPLES), 1);
+  TW_STEP(plan, planes, extract, tw_span_at(image, first * tw_sample_bytes(p.type)),
+          (picture){band.width, 1, 1, p.type}, 0, 1, floats, band);
+  return band;
+}
+
+static tw_span new_band(tw_plan *plan, picture p) {
+  return tw_plan_scratch(plan, tw_min(tw_area(p) * p.channels, BAND_SAMPLES) * sizeof(float));
+}
+
+tw_range tw_measure_sample_range(tw_plan *plan, tw_span image, picture p) {
+  const size_t count = tw_area(p) * p.channels;
+  if (p.type == SAMPLE_REAL) return tw_measure_range(plan, image, count);
+  const tw_span floats = new_band(plan, p);
+  tw_range all = {INFINITY, -INFINITY, false};
+  for (size_t first = 0; first < count && (all.least > 0 || all.most < 1); first += BAND_SAMPLES) {
+    const tw_range own =
+        tw_measure_range(plan, floats, extract_band(plan, image, p, first, floats).width);
+    all = (tw_range){fminf(all.least, own.least), fmaxf(all.most, own.most), false};
+  }
+  tw_plan_release(plan, floats.memory);
+  return all;
+}
+
+void tw_copy_samples(tw_plan *plan, tw_span image, picture p, tw_span output, uint32_t type) {
+  if (type == p.type) {
+    tw_plan_copy(plan, image, output, tw_picture_extent(p).bytes);
+    return;
+  }
+  const tw_span floats = new_band(plan, p);
+  for (size_t first = 0; first < tw_area(p) * p.channels; first += BAND_SAMPLES) {
+    const picture band = extract_band(plan, image, p, first, floats);
+    TW_STEP(plan, planes, insert, floats, band.width, 1, 0,
+            tw_span_at(output, first * tw_sample_bytes(type)), (picture){band.width, 1, 1, type},
+            0);
+  }
+  tw_plan_release(plan, floats.memory);
+}
+
+void tw_clear_plane(tw_plan *plan, tw_span plane, picture size) {
+  TW_STEP(plan, planes, window, plane, tw_plane_of(0, 0), 0, 0, plane, plane, plane, size);
+}
+
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,
                        uint32_t second_type) {
   const tw_resource *mark = tw_plan_mark(plan);

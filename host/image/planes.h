@@ -71,6 +71,13 @@ typedef struct {
 } tw_range;
 tw_range tw_measure_range(tw_plan *plan, tw_span values, size_t count);
 
+tw_range tw_measure_sample_range(tw_plan *plan, tw_span image, picture p);
+
+/* The image as it is, in a type that may differ. */
+void tw_copy_samples(tw_plan *plan, tw_span image, picture p, tw_span output, uint32_t type);
+
+void tw_clear_plane(tw_plan *plan, tw_span plane, picture size);
+
 /* The PSNR between two images of one size. */
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,
                        uint32_t second_type);

@@ -4,7 +4,6 @@
 
 #include "image/steps.h"
 #include "reference/reference.h"
-#include "restore/deblur/deblur.h"
 
 /* planes.c. Samples are read and written with white at 1. */
 double tw_get_sample(const void *image, uint32_t type, size_t i);
@@ -38,10 +37,6 @@ typedef struct {
 
 tw_status tw_reference_convolve(const tw_reference_filter *filter, const void *input, picture from,
                                 void *output, picture to);
-
-/* deblur.c */
-tw_status tw_reference_deblur(const float *seen, deblur_grid grid, const float complex *gains,
-                              bool total_variation, double rho, size_t iterations, float *estimate);
 
 // NOLINTBEGIN(bugprone-macro-parentheses): these declare their arguments
 #define TW_EACH_PIXEL(x, y, size)            \

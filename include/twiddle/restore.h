@@ -53,7 +53,8 @@ typedef enum tw_deblur_method {
   TW_DEBLUR_INVERSE = 2 /* division on the image's own DFT */
 } tw_deblur_method;
 
-/* Give exactly one of psf, sigma and turbulence. The psf may have any sum but 0. */
+/* Give one of psf, sigma, turbulence, disk and motion; or none, to have the blur found for each
+ * image. The psf may have any sum but 0. */
 typedef struct tw_deblur_options {
   size_t size;
   const float *psf; /* packed rows, centred on element k / 2; read while planning */
@@ -63,9 +64,21 @@ typedef struct tw_deblur_options {
   double cutoff;     /* INVERSE: the width of a Gaussian low-pass, in bins; default none */
   double noise;      /* its standard deviation, with white at 1; default: estimated */
   tw_deblur_method method;
-  uint32_t iterations; /* default 20 */
+  uint32_t iterations;           /* default 16, or 8 for colour above 2 megapixels */
+  double disk;                   /* the radius of a defocus */
+  double motion, motion_degrees; /* a line's length, and its angle anticlockwise from the rows */
+  size_t widest; /* the widest blur looked for, up to 301; the default grows with the image */
 } tw_deblur_options;
 #define TW_DEBLUR(...) TW_OPTIONS(tw_deblur_options, __VA_ARGS__)
+
+typedef struct tw_deblur_report {
+  size_t size;
+  const float *psf; /* the kernel used, which the plan owns; NULL for none, or for turbulence */
+  size_t psf_width, psf_height;
+  double noise;   /* the deviation allowed for, with white at 1; 0 for the inverse method */
+  uint32_t found; /* 0: no blur was given or found, and the image came back as it was */
+  uint32_t reserved;
+} tw_deblur_report;
 
 typedef enum tw_inpaint_method {
   TW_INPAINT_FAST = 0,
@@ -110,9 +123,12 @@ TW_API tw_status tw_plan_destripe(tw_context *context, const tw_image *image,
  * first. */
 TW_API tw_status tw_notch_describe(const tw_plan *plan, size_t item, tw_notch_report *report);
 
-/* Plans the removal of a known blur. */
+/* Plans the removal of a blur. With none given, a sharp image comes back as it was. */
 TW_API tw_status tw_plan_deblur(tw_context *context, const tw_image *image,
                                 const tw_deblur_options *options, tw_plan **plan);
+
+/* The blur and the noise of an item of a deblurring plan's batch. Set the report's size first. */
+TW_API tw_status tw_deblur_describe(const tw_plan *plan, size_t item, tw_deblur_report *report);
 
 /* Plans the reconstruction of missing pixels, in up to 4 channels. The second input is the mask: a
  * uint8_t for each pixel, non-zero where it is missing; samples that the image itself marks as

@@ -9,7 +9,7 @@ import pytest
 import scene
 import soundfile
 import tifffile
-from PIL import Image, ImageCms, PngImagePlugin
+from PIL import Image, ImageCms, ImageFilter, PngImagePlugin
 
 BLUR = "gaussian", "--sigma", "1"
 XMP = b'<x:xmpmeta xmlns:x="adobe:ns:meta/"></x:xmpmeta>'
@@ -168,6 +168,7 @@ def test_there_and_back_through_each_format(command, photo, kind):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     exif = Image.Exif()
     exif[271], exif[274] = "A camera maker", 6
+    photo = photo.filter(ImageFilter.GaussianBlur(2))  # lossy formats halve the colour's resolution
     photo.save("a.jpg", quality=98, icc_profile=profile, exif=exif, xmp=XMP)
     command("convert", "a.jpg", "-o", f"b.{kind}")
     command("convert", f"b.{kind}", "-o", "c.jpg", "--quality", 98)

@@ -4,8 +4,10 @@ import struct
 import zlib
 from pathlib import Path
 
+import damage
 import numpy as np
 import pytest
+import scene
 import scipy.ndimage
 import tifffile
 from PIL import Image, ImageCms, ImageOps
@@ -179,3 +181,15 @@ def test_a_mark_that_cannot_be_found_is_reported(command, random):
         "plain.npy": True,
         "rich.npy": False,
     }
+
+
+@pytest.mark.parametrize("saved", ["psf.npy", "psf.png"])
+def test_a_found_blur_is_saved_and_read_back(command, saved):
+    shaken, _ = damage.shaken(np.asarray(scene.draw(420, 280).convert("L")) / 255, 15, 0.005)
+    np.save("a.npy", shaken)
+    (found,) = command.reports(
+        "deblur", "a.npy", "-o", "b.npy", "--size", 21, "--save-psf", saved, "--check"
+    )
+    assert found["found"] and found["check_error"] < 1e-3
+    command("deblur", "a.npy", "-o", "c.npy", "--psf", saved, "--noise", found["noise"])
+    assert abs(np.load("b.npy") - np.load("c.npy")).max() < 2e-3

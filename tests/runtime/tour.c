@@ -2,6 +2,7 @@
  * for a simulator, and so is what runs on each driver and in each shape. */
 #include "image/picture.h"
 #include "image/pictures.h"
+#include "restore/estimator.h"
 #include "shim.h"
 
 enum { WORDS = 1 << 18 };
@@ -178,10 +179,15 @@ int main(int count, char **words) {
   const struct CMUnitTest whole = cmocka_unit_test(filters_watermarks),
                           part = cmocka_unit_test(watermarks_in_part);
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(transforms),  cmocka_unit_test(transforms_planned_large),
-      cmocka_unit_test(products),    cmocka_unit_test(filters),
-      cmocka_unit_test(restoration), cmocka_unit_test(restoration_by_notch),
-      simulated ? part : whole,      cmocka_unit_test(no_kernel_was_left_out)};
+      cmocka_unit_test(transforms),
+      cmocka_unit_test(transforms_planned_large),
+      cmocka_unit_test(products),
+      cmocka_unit_test(filters),
+      cmocka_unit_test(restoration),
+      cmocka_unit_test(restoration_by_notch),
+      cmocka_unit_test(restoration_finds_blurs_by_the_reference_s_steps),
+      simulated ? part : whole,
+      cmocka_unit_test(no_kernel_was_left_out)};
   char pattern[64];
   snprintf(pattern, sizeof pattern, "%s*", count > 1 && !simulated ? words[1] : "");
   cmocka_set_test_filter(pattern);

@@ -127,6 +127,14 @@ def _restoration(settings: Settings) -> Iterator[Work]:
         target=5,
         truth=truth,
     )
+    shaken, path = damage.shaken(truth, 33)
+    blind, told = (_call(settings, "deblur", _bytes(shaken), *given) for given in ((), (path,)))
+    yield Work(
+        "deblur: we find the kernel, they are given it",
+        lambda version: (blind if version is THIS else told)(version),
+        target=2.5,
+        truth=truth,
+    )
 
 
 def _inpainting(settings: Settings) -> Iterator[Work]:

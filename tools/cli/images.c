@@ -106,7 +106,8 @@ static bool check_step(task *t, const image_step *step, const page *input, const
   const tw_sample computed = step->heeds_rounding || !is_level(result->sample) || result->has_nodata
                                  ? result->sample
                                  : TW_SAMPLE_FLOAT;
-  const image_request request = make_request(step, input, result->sample, computed);
+  image_request request = make_request(step, input, result->sample, computed);
+  request.page.findings = step->findings;
   const computation work = {plan_request, &request, sizeof request, input->pixels, step->mask};
   return check_page(t, &work, input, result, computed, step->tolerance);
 }

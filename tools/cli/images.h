@@ -6,7 +6,8 @@
 
 typedef struct {
   tw_image image;
-  double offset; /* what a signed result needs added for its output type */
+  double offset;        /* what a signed result needs added for its output type */
+  const void *findings; /* for the reference under --check: the device's on this page; else NULL */
 } page_request;
 
 typedef tw_status (*image_planner)(tw_context *context, const page_request *request,

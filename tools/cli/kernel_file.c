@@ -82,3 +82,42 @@ bool read_kernel(const char *path, kernel_file *kernel) {
   if (ok && *remarks && !settings.quiet) warn("%s: %s", path, remarks);
   return ok || fail("%s: %s", path, failure());
 }
+
+bool can_hold_kernel(const char *path) {
+  const format *to = format_for_extension(extension_of(path));
+  return to && to->encode;
+}
+
+typedef struct {
+  kernel_file kernel;
+  const format *format;
+} kernel_output;
+
+static bool encode_kernel(FILE *file, void *content) {
+  const kernel_file kernel = ((kernel_output *)content)->kernel;
+  const format *to = ((kernel_output *)content)->format;
+  const size_t count = kernel.width * kernel.height;
+  if (to == &npy_format)
+    return npy_write(
+        file,
+        &(npy_array){2, {kernel.height, kernel.width}, count, 'f', sizeof(float), kernel.taps});
+  page p = {.width = kernel.width,
+            .height = kernel.height,
+            .channels = 1,
+            .sample = storable_sample(to, TW_SAMPLE_UINT16)};
+  p.pixels = allocate(p.height, row_bytes(&p));
+  double most = 0;
+  for (size_t i = 0; i < count; i++) most = fmax(most, kernel.taps[i]);
+  for (size_t i = 0; i < count && p.pixels; i++) page_set(&p, i, kernel.taps[i] / most);
+  const bool ok = p.pixels && raster_write(file, &(raster){&p, 1, to}, to, 100);
+  free(p.pixels);
+  return ok;
+}
+
+bool write_kernel(const task *t, const char *path, kernel_file kernel) {
+  task own = *t;
+  own.output = path;
+  return write_output(&own, encode_kernel,
+                      &(kernel_output){kernel, format_for_extension(extension_of(path))}) ||
+         fail("%s: %s", path, failure());
+}

@@ -42,17 +42,12 @@ def notch(truth: Array) -> None:
     show("halftone", unscreened, printed, twiddle.notch(printed))
 
 
-def deblur(truth: Array, random: np.random.Generator) -> None:
-    shake = Image.new("F", (15, 15))
-    ImageDraw.Draw(shake).line([(2, 10), (6, 3), (9, 9), (13, 6)], 1)
-    psf = np.asarray(shake) / np.asarray(shake).sum()
-    blurred = twiddle.convolve(truth, psf) + random.normal(0, 0.01, truth.shape)
-    show(
-        "deblur",
-        truth,
-        blurred,
-        *(twiddle.deblur(blurred, psf, method=name) for name in ("wiener", "tv")),
-    )
+def deblur(truth: Array) -> None:
+    blurred, _ = damage.shaken(truth, 17, 0.005)
+    psf = twiddle.find_blur(blurred).psf
+    assert psf is not None
+    enlarged = as_picture(psf / psf.max()).resize((HEIGHT, HEIGHT), Image.Resampling.NEAREST)
+    save("deblur", blurred, np.asarray(enlarged.convert("RGB")) / 255, twiddle.deblur(blurred))
 
 
 def inpaint(truth: Array, random: np.random.Generator) -> None:
@@ -80,7 +75,7 @@ def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     truth, random = np.asarray(scene.draw(WIDTH, HEIGHT)) / 255, np.random.default_rng(0)
     notch(truth)
-    deblur(truth, random)
+    deblur(truth)
     inpaint(truth, random)
     save(
         "filters",

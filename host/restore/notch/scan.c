@@ -28,12 +28,7 @@ tw_scan tw_scan_open(tw_plan *plan, const tw_frame *frame, const tw_job *job) {
 }
 
 void tw_scan_pass_through(const tw_scan *scan) {
-  const rectangle all = {0, 0, scan->from.width, scan->from.height};
-  if (scan->output_type == scan->from.type)
-    tw_plan_copy(scan->plan, scan->image, scan->output, tw_picture_extent(scan->from).bytes);
-  else
-    TW_STEP(scan->plan, notch, store_view, scan->image, (notch_view){scan->from, all}, all,
-            scan->unmix, scan->unmix, scan->output, scan->output_type);
+  tw_copy_samples(scan->plan, scan->image, scan->from, scan->output, scan->output_type);
 }
 
 static picture oriented(const tw_scan *scan, bool transposed) {

@@ -7,10 +7,34 @@
 #define DEBLUR_RELAX 1.7f      /* over-relaxation */
 #define DEBLUR_THRESHOLD 0.04f /* what the derivatives shrink by */
 #define DEBLUR_EDGE 0.05f      /* roughness well above this is an edge, and shrinks less */
+#define DEBLUR_UNBOUNDED 1e30f
 
 enum { DERIVATIVES = 5 };
 
-/* The image lies at the top left of a larger grid, whose other pixels are unknown. */
+/* A part of an image, at the top left of a larger grid that wraps around and whose other pixels are
+ * unknown. The grid's sides are multiples of 16. */
 typedef struct {
-  u32 width, height, seen_width, seen_height;
-} deblur_grid;
+  u32 width, height;
+  u32 left, top, seen_width, seen_height;
+} deblur_tile;
+
+/* What a tile's plane holds: Σ weights[c] (channel[first + c] - mean), over `count` channels. */
+typedef struct {
+  u32 first, count;
+  float weights[3], mean;
+  float clipped; /* where all those channels reach this, the plane is only a lower bound */
+} deblur_component;
+
+/* The way back, for a part of a tile: channel[first + c] = mean + Σ weights[c][k] plane[k]. */
+typedef struct {
+  u32 left, top, width, height; /* in the image */
+  u32 first, count;
+  float weights[3][3], mean;
+} deblur_mixture;
+
+/* A step towards the kernel of `side` taps each way. Its rows are `pitch` apart, a multiple of 16.
+ */
+typedef struct {
+  u32 side, pitch;
+  float ridge, step, momentum;
+} descent;

@@ -9,6 +9,7 @@ array([ 3, 10,  8])
 """
 
 from . import fft
+from ._deblur import Blur, deblur, find_blur
 from ._devices import DeviceInfo, devices
 from ._errors import (
     ArgumentError,
@@ -27,7 +28,6 @@ from ._products import bigmul, polymul
 from ._restore import (
     Detection,
     compress,
-    deblur,
     inpaint,
     watermark_detect,
     watermark_embed,
@@ -37,6 +37,7 @@ from ._selftest import selftest
 __version__: str = _library.tw_version().decode()
 __all__ = [
     "ArgumentError",
+    "Blur",
     "Detection",
     "DeviceError",
     "DeviceInfo",
@@ -56,6 +57,7 @@ __all__ = [
     "devices",
     "edges",
     "fft",
+    "find_blur",
     "find_noise",
     "find_peaks",
     "forget_plans",

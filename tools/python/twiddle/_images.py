@@ -26,7 +26,9 @@ class Image:
             raise ArgumentError(f"an image cannot have the shape {array.shape}")
         self.dtype = array.dtype.type if array.dtype.type in _PLAIN else np.float32
         self.masked = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else None
-        self.batch, self.height, self.width, self.channels = (1, *array.shape, 1)[array.ndim == 4 :][:4]
+        self.batch, self.height, self.width, self.channels = (1, *array.shape, 1)[
+            array.ndim == 4 :
+        ][:4]
         self.has_alpha = self.channels in (2, 4) if alpha is None else alpha
 
     def _pixels(self, result: type) -> Array:
@@ -77,7 +79,9 @@ class Image:
             has_alpha=self.has_alpha,
         )
         request = Request(planner, device, (image, options) if options else (image,))
-        result = run(request, pixels, mask, pixels.shape if shape is None else shape, dtype, out, inspect)
+        result = run(
+            request, pixels, mask, pixels.shape if shape is None else shape, dtype, out, inspect
+        )
         return result if planner in _LEAVE_NO_GAPS else self._mask_again(result)
 
 

@@ -39,3 +39,10 @@ def choice(name: str, word: object, words: tuple[object, ...]) -> int:
         listed = ", ".join(repr(each) for each in words if each is not None)
         raise _errors.ArgumentError(f"{name} must be one of {listed}, not {word!r}")
     return words.index(word)
+
+
+def count(name: str, value: int | None) -> int:
+    """A positive option, or 0 for its default."""
+    if value is not None and not 0 < value < 2**32:
+        raise _errors.ArgumentError(f"{name} cannot be {value}")
+    return value or 0

@@ -1,6 +1,5 @@
-"""Restoration, compression and watermarks. Images are as for the filters."""
+"""Reconstruction, compression and watermarks. Images are as for the filters."""
 
-import ctypes
 from typing import NamedTuple
 
 import numpy as np
@@ -8,51 +7,12 @@ from numpy.typing import ArrayLike
 
 from ._devices import Device
 from ._errors import ArgumentError
-from ._images import Image, basis_code, kernel_array, kernel_fields, single
-from ._library import check, choice, library
-from ._plans import Array, Description, Plan, describe, packed
-from ._structs import struct
+from ._images import Image, basis_code, single
+from ._library import choice, count
+from ._plans import Array, Description, describe, packed
 
 _WATERMARK_THRESHOLD = 6.96
 _WHOLE_IMAGE = 2**32 - 1
-
-
-def _count(name: str, value: int | None) -> int:
-    if value is not None and not 0 < value < 2**32:
-        raise ArgumentError(f"{name} cannot be {value}")
-    return value or 0
-
-
-def deblur(
-    image: ArrayLike,
-    psf: ArrayLike | None = None,
-    *,
-    gaussian: float = 0,
-    turbulence: float = 0,
-    method: str = "tv",
-    cutoff: float = 0,
-    noise: float = 0,
-    iterations: int | None = None,
-    alpha: bool | None = None,
-    device: Device = "auto",
-    out: Array | None = None,
-) -> Array:
-    """Undoes a blur given by `psf`, `gaussian` or `turbulence`, by "tv", "wiener" or "inverse".
-
-    >>> deblur([[0.75, 0.125, 0, 0.125]], [1, 6, 1], method="inverse").round(4)[0, :1].tolist()
-    [1.0]
-    """
-    options = describe(
-        "deblur_options",
-        **({} if psf is None else kernel_fields("psf", kernel_array(psf))),
-        sigma=float(gaussian),
-        turbulence=float(turbulence),
-        cutoff=float(cutoff),
-        noise=float(noise),
-        method=choice("method", method, ("tv", "wiener", "inverse")),
-        iterations=_count("iterations", iterations),
-    )
-    return Image(image, alpha).apply("deblur", options, device, out)
 
 
 def inpaint(
@@ -89,10 +49,10 @@ def inpaint(
     options = describe(
         "inpaint_options",
         method=choice("method", method, ("fast", "best", "classic")),
-        iterations=_count("iterations", iterations),
+        iterations=count("iterations", iterations),
         shared_mask=missing.ndim == 2,
         basis=basis_code(basis),
-        block=_count("block", block or _WHOLE_IMAGE),
+        block=count("block", block or _WHOLE_IMAGE),
         h=float(h),
         mu=float(mu),
         alpha=float(h_decay),

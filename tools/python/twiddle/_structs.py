@@ -63,6 +63,14 @@ _FIELDS: dict[str, list[tuple[str, Any]]] = {
         ("psf_width psf_height", c_size_t),
         ("sigma turbulence cutoff noise", c_double),
         ("method iterations", c_uint32),
+        ("disk motion motion_degrees", c_double),
+        ("widest", c_size_t),
+    ],
+    "deblur_report": [
+        ("psf", c_void_p),
+        ("psf_width psf_height", c_size_t),
+        ("noise", c_double),
+        ("found reserved", c_uint32),
     ],
     "inpaint_options": [
         ("method iterations shared_mask basis block reserved", c_uint32),
