@@ -14,7 +14,7 @@ string(REGEX MATCHALL "[( ](cl[A-Z][A-Za-z]+|[mc]alloc|aligned_alloc|free)[,)]" 
 list(TRANSFORM wrapped REPLACE "^.(.*).$" "LINKER:--wrap=\\1")
 target_link_options(test_shim INTERFACE ${wrapped})
 
-set(kernel_suites fft/transforms fft/elementwise poly/products filter/filters filter/compress
+set(kernel_suites fft/transforms fft/elementwise poly/products poly/rings filter/filters filter/compress
                   restore/notch restore/deblur restore/inpainting)
 foreach(suite IN LISTS kernel_suites ITEMS runtime/contract runtime/threads runtime/limits runtime/faults runtime/tour)
   cmake_path(GET suite FILENAME name)

@@ -42,8 +42,10 @@ static tw_status plan_on_device(tw_plan *plan, const tw_bigmul_options *options)
   tw_plan_limit_slice(plan, state.limbs * triple);
   const tw_polymul_options product =
       TW_POLYMUL(.length = {options->limbs[0], options->limbs[1]}, .batch = plan->slice,
-                 .largest = {radix - 1, radix - 1}, .shared_second = options->shared_second);
-  state.product = tw_plan_child(plan, tw_product_planner, &(tw_product_request){&product, true});
+                 .largest = {radix - 1, radix - 1}, .shared_second = options->shared_second,
+                 .limbs = 3);
+  state.product =
+      tw_plan_child(plan, tw_product_planner, &(tw_product_request){.options = &product});
   state.coefficients = tw_plan_scratch(plan, plan->slice * state.limbs * triple);
   state.spills =
       tw_plan_scratch(plan, plan->slice * tw_divide_up(state.limbs, RUN_LENGTH) * triple);

@@ -15,7 +15,8 @@ static size_t parts(int field) { return field == FIELD_COMPLEX ? 2 : 1; }
 static size_t tile_bytes(const tw_plan *plan, int field, unsigned bits) {
   const size_t lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
                points = tw_max((size_t)1 << bits, lanes);
-  return (points + (lanes > 1 ? 0 : points / 16) + 1) * parts(field) * lanes * sizeof(uint64_t);
+  const size_t words = field == FIELD_GOLDILOCKS_DOUBLES ? 2 : parts(field);
+  return (points + (lanes > 1 ? 0 : points / 16) + 1) * words * lanes * sizeof(uint64_t);
 }
 
 unsigned tw_engine_tile_bits(const tw_plan *plan, int field, size_t tiles) {
@@ -83,18 +84,21 @@ size_t tw_engine_residue_bytes(const tw_engine *engine) {
 
 poly_array tw_engine_coefficients(const tw_engine *engine, poly_array packed) {
   const tw_transform *transform = &engine->transform;
+  const bool has_modulus = engine->modulus.present;
+  packed.centred = has_modulus && packed.largest && !transform->is_native;
   const bool has_sign =
-      !engine->modulus.present && (packed.type == WORD_INT64 || packed.type == WORD_INT32);
-  const uint64_t largest = engine->modulus.present ? engine->modulus.value - 1 : packed.largest;
+      has_modulus ? packed.centred : packed.type == WORD_INT64 || packed.type == WORD_INT32;
+  const uint64_t largest =
+      has_modulus && !packed.centred ? engine->modulus.value - 1 : packed.largest;
   packed.pitch = (uint32_t)row_words(engine);
-  packed.narrow = transform->field == FIELD_COMPLEX ||
+  packed.narrow = transform->field == FIELD_COMPLEX || transform->is_native ||
                   (largest < transform->primes[transform->prime_count - 1] &&
                    !(has_sign && transform->field == FIELD_WORDS));
+  if (transform->is_native && !packed.prime_step) packed.prime_step = packed.length;
   return packed;
 }
 
 static poly_pass complete(const tw_engine *engine, poly_pass pass) {
-  pass.modulus = engine->modulus;
   pass.root = engine->transform.root;
   pass.row_bits = engine->row_bits;
   pass.row_length = (uint32_t)row_words(engine);

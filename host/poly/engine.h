@@ -1,4 +1,4 @@
-/* Power-of-two transforms over one of four fields, for any number of primes at once. */
+/* Power-of-two transforms over one of the fields, for any number of primes at once. */
 #pragma once
 
 #include "poly/operands.h"
@@ -11,9 +11,10 @@ typedef struct {
   unsigned bits; /* of the number of elements; a complex one is two coefficients */
   unsigned root;
   bool stops_early;
+  bool is_native; /* each prime is the modulus of its own coefficients */
   size_t prime_count;
-  uint64_t primes[MOST_PRIMES]; /* the twist has q here */
-  uint64_t generator;           /* of the largest order that the tree needs; 0 for the default */
+  uint64_t primes[TW_MOST_MODULI]; /* the twist has q here */
+  const uint64_t *generators; /* of the largest order that the tree needs; NULL for the default */
 } tw_transform;
 
 typedef struct {
@@ -26,9 +27,15 @@ typedef struct {
   tw_span fields, constants, faults;
 } tw_engine;
 
-/* The fastest field for a prime modulus below 2^62. */
+/* The fastest field for primes up to one below 2^62, or for Goldilocks alone. */
 static inline int tw_field_for(uint64_t prime, bool doubles) {
+  if (prime == TW_GOLDILOCKS) return doubles ? FIELD_GOLDILOCKS_DOUBLES : FIELD_GOLDILOCKS_WORDS;
   return doubles && !(prime >> 50) ? FIELD_DOUBLES : prime >> 60 ? FIELD_WORDS : FIELD_LIMBS;
+}
+
+static inline bool tw_have_one_field(tw_moduli moduli) {
+  return !(moduli.largest_residue >> 62) ||
+         (moduli.count == 1 && moduli.each->value == TW_GOLDILOCKS);
 }
 
 /* The most bits that a transform can have in one pass. */

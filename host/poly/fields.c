@@ -10,13 +10,16 @@ static uint64_t bits_of(double value) {
   return bits;
 }
 
-static size_t reversed(size_t value, unsigned bits) {
-  size_t result = 0;
-  for (unsigned bit = 0; bit < bits; bit++) result = result << 1 | (value >> bit & 1);
-  return result;
+/* As the balanced limbs of the value, or of the value less the prime. */
+static poly_constant in_two_doubles(uint64_t value) {
+  const bool is_high = value >> 63;
+  const double low = (int32_t)(uint32_t)value, high = (double)(value >> 32) + (low < 0);
+  return (poly_constant){bits_of(low - is_high), bits_of(high - is_high * (0x1p32 - 1))};
 }
 
 static poly_constant constant_of(int field, uint64_t value, uint64_t prime) {
+  if (field == FIELD_GOLDILOCKS_WORDS) return (poly_constant){value, 0};
+  if (field == FIELD_GOLDILOCKS_DOUBLES) return in_two_doubles(value);
   if (field == FIELD_LIMBS)
     return (poly_constant){(uint64_t)(((tw_uint128)value << 31) % prime),
                            (uint64_t)(((tw_uint128)value << 63) % prime)};
@@ -62,13 +65,14 @@ static void fill_residue_roots(const tw_engine *engine, tree_shape shape, uint64
   const uint64_t step = tw_power_modulo(generator, UINT64_C(1) << (shape.node_bits - bits), prime);
   uint64_t power = 1;
   for (size_t k = 0; k < (size_t)1 << bits; k++, power = tw_multiply_modulo(power, step, prime))
-    table[reversed(k, bits)] = constant_of(field, power, prime);
+    table[tw_reversed_bits(k, bits)] = constant_of(field, power, prime);
   for (size_t row = 0; row < shape.seed_count; row++) {
     const size_t node = (engine->transform.root * shape.seed_count + row) << (shape.row_levels - 1);
-    const uint64_t seed = tw_power_modulo(generator, reversed(node, shape.node_bits), prime);
+    const uint64_t seed =
+        tw_power_modulo(generator, tw_reversed_bits(node, shape.node_bits), prime);
     const uint64_t element = tw_multiply_modulo(seed, product_factor(field, prime), prime);
     table[shape.root_count + row] =
-        IS_INTEGER_FIELD(field) ? (poly_constant){element} : constant_of(field, element, prime);
+        field == FIELD_DOUBLES ? constant_of(field, element, prime) : (poly_constant){element};
   }
 }
 
@@ -77,8 +81,8 @@ static void describe_prime(const tw_engine *engine, tree_shape shape, size_t i,
   const tw_transform *transform = &engine->transform;
   const int field = transform->field;
   const uint64_t prime = transform->primes[i], q = engine->modulus.value;
-  const uint64_t generator = transform->generator
-                                 ? transform->generator
+  const uint64_t generator = transform->generators
+                                 ? transform->generators[i]
                                  : tw_root_of_unity(prime, UINT64_C(2) << shape.node_bits);
   uint64_t factor = scale == TW_SCALE_NONE
                         ? 1
@@ -91,7 +95,7 @@ static void describe_prime(const tw_engine *engine, tree_shape shape, size_t i,
   described->one = constant_of(field, 1, prime);
   described->scale = constant_of(field, factor, prime);
   described->weight = 1;
-  for (size_t j = 0; j < i; j++) {
+  for (size_t j = 0; j < i && !transform->is_native; j++) {
     described->garner[j] =
         constant_of(field, tw_inverse_modulo_prime(transform->primes[j] % prime, prime), prime);
     described->weight = tw_multiply_modulo(described->weight, transform->primes[j], q);
@@ -107,7 +111,7 @@ static void describe_twist(const tw_engine *engine, tree_shape shape, poly_field
   described->inverse = bits_of(described->prime ? 1.0 / (double)described->prime : 0);
   described->scale.value = bits_of(1.0 / (double)((size_t)1 << shape.levels));
   for (size_t node = 0; node < shape.root_count; node++) {
-    const tw_exact root = tw_root(&roots, reversed(node, shape.node_bits));
+    const tw_exact root = tw_root(&roots, tw_reversed_bits(node, shape.node_bits));
     constants[described->roots + node] =
         (poly_constant){bits_of((double)root.re), bits_of((double)root.im)};
     constants[described->inverse_roots + node] =
@@ -121,22 +125,27 @@ void tw_engine_make_tables(tw_engine *engine, tw_engine_scale scale) {
   const tree_shape shape = shape_of(engine);
   const uint32_t roots = (uint32_t)shape.root_count, each = roots + (uint32_t)shape.seed_count;
   const size_t count = 2 * transform->prime_count * each;
-  poly_field fields[MOST_PRIMES] = {{0}};
+  /* The kernels find a constant by a 32-bit offset. */
+  if (count > UINT32_MAX)
+    tw_plan_note(engine->plan, tw_out_of_memory(count * sizeof(poly_constant)));
+  poly_field *fields = tw_plan_host(engine->plan, transform->prime_count, sizeof *fields);
   poly_constant *constants = tw_plan_host(engine->plan, count, sizeof *constants);
   if (!constants) return;
   for (uint32_t i = 0; i < transform->prime_count; i++) {
     const uint32_t forward = 2 * i * each, inverse = forward + each;
-    fields[i] = (poly_field){.prime = transform->primes[i],
+    fields[i] = (poly_field){.modulus = engine->modulus,
+                             .prime = transform->primes[i],
                              .roots = forward,
                              .seeds = forward + roots,
                              .inverse_roots = inverse,
                              .inverse_seeds = inverse + roots};
+    if (transform->is_native) tw_read_modulus(transform->primes[i], 0, &fields[i].modulus);
     if (transform->field == FIELD_COMPLEX)
       describe_twist(engine, shape, &fields[i], constants);
     else
       describe_prime(engine, shape, i, scale, &fields[i], constants);
   }
-  engine->fields = tw_plan_table(engine->plan, fields, sizeof fields);
+  engine->fields = tw_plan_table(engine->plan, fields, transform->prime_count * sizeof *fields);
   engine->constants = tw_plan_table(engine->plan, constants, count * sizeof *constants);
   tw_plan_release(engine->plan, constants);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "poly/layout.h"
-#include "runtime/error.h"
+#include "runtime/plan.h"
 
 __extension__ typedef unsigned __int128 tw_uint128;
 
@@ -24,3 +24,19 @@ uint64_t tw_root_of_unity(uint64_t prime, uint64_t order);
 
 /* From an options struct's two fields, of which at most one may be set. */
 tw_status tw_read_modulus(uint64_t modulus, uint32_t modulus_log2, poly_modulus *q);
+
+/* The modulus of an options struct, or its list. With neither there is one, which is not present.
+ */
+typedef struct {
+  poly_modulus *each; /* the plan's */
+  size_t count;
+  uint64_t largest_residue;
+} tw_moduli;
+tw_status tw_read_moduli(tw_plan *plan, uint64_t modulus, uint32_t modulus_log2,
+                         const uint64_t *list, size_t count, tw_moduli *moduli);
+
+static inline size_t tw_reversed_bits(size_t value, unsigned bits) {
+  size_t result = 0;
+  for (unsigned bit = 0; bit < bits; bit++) result = result << 1 | (value >> bit & 1);
+  return result;
+}

@@ -1,7 +1,9 @@
 /* The number-theoretic transform by itself. */
-#include <inttypes.h>
+#include <string.h>
 
 #include "poly/engine.h"
+#include "poly/modmul.h"
+#include "poly/ntt_options.h"
 #include "reference/products.h"
 #include "sources.h"
 
@@ -10,36 +12,47 @@ typedef struct {
   tw_engine engine;
   tw_engine_passes columns, rows;
   tw_kernel *reverse_bits;
-  tw_span residues, reversed;
+  tw_plan *scaling; /* of coefficient j by the coset's g^±j */
+  tw_span residues, reversed, powers, scaled;
 } ntt_state;
 
 static void reverse_bits(tw_plan *plan, tw_span from, tw_span to, size_t count) {
   const ntt_state *state = plan->state;
-  const size_t words = count * state->options.length;
+  const size_t words = count * state->options.length * state->options.modulus_count;
   TW_LAUNCH(plan, state->reverse_bits, tw_groups(words), TW_SPAN(from), TW_SPAN(to),
-            TW_UINT(state->engine.transform.bits), TW_UINT(state->options.type), TW_ULONG(words));
+            TW_UINT(state->engine.transform.bits), TW_UINT(state->options.pairs),
+            TW_UINT(state->options.type), TW_ULONG(words));
 }
 
-static void run(tw_plan *plan, const tw_job *job) {
+static void run_forward(tw_plan *plan, const tw_job *job) {
   const ntt_state *state = plan->state;
   const tw_engine *engine = &state->engine;
-  if (state->options.direction == TW_FORWARD) {
-    const tw_span values = state->reverse_bits ? state->reversed : job->output;
-    tw_engine_run_columns(engine, &state->columns, job->first, state->residues, job->count);
-    tw_engine_run_rows(engine, &state->rows,
-                       &(tw_job){.first = engine->row_bits ? state->residues : job->first,
-                                 .output = values,
-                                 .count = job->count});
-    if (state->reverse_bits) reverse_bits(plan, values, job->output, job->count);
-  } else {
-    const tw_span values = state->reverse_bits ? state->reversed : job->first;
-    if (state->reverse_bits) reverse_bits(plan, job->first, values, job->count);
-    tw_engine_run_rows(engine, &state->rows,
-                       &(tw_job){.first = values,
-                                 .output = engine->row_bits ? state->residues : job->output,
-                                 .count = job->count});
-    tw_engine_run_columns(engine, &state->columns, job->output, state->residues, job->count);
-  }
+  const tw_span input = state->scaling ? state->scaled : job->first,
+                values = state->reverse_bits ? state->reversed : job->output;
+  if (state->scaling)
+    tw_plan_run_child(plan, state->scaling,
+                      (tw_job){job->first, state->powers, input, 0, job->count});
+  tw_engine_run_columns(engine, &state->columns, input, state->residues, job->count);
+  tw_engine_run_rows(engine, &state->rows,
+                     &(tw_job){.first = engine->row_bits ? state->residues : input,
+                               .output = values,
+                               .count = job->count});
+  if (state->reverse_bits) reverse_bits(plan, values, job->output, job->count);
+}
+
+static void run_inverse(tw_plan *plan, const tw_job *job) {
+  const ntt_state *state = plan->state;
+  const tw_engine *engine = &state->engine;
+  const tw_span values = state->reverse_bits ? state->reversed : job->first;
+  if (state->reverse_bits) reverse_bits(plan, job->first, values, job->count);
+  tw_engine_run_rows(engine, &state->rows,
+                     &(tw_job){.first = values,
+                               .output = engine->row_bits ? state->residues : job->output,
+                               .count = job->count});
+  tw_engine_run_columns(engine, &state->columns, job->output, state->residues, job->count);
+  if (state->scaling)
+    tw_plan_run_child(plan, state->scaling,
+                      (tw_job){job->output, state->powers, job->output, 0, job->count});
 }
 
 static void run_reference(tw_plan *plan, const tw_job *job) {
@@ -47,28 +60,78 @@ static void run_reference(tw_plan *plan, const tw_job *job) {
                                       tw_span_host(job->output), job->count));
 }
 
-static void plan_on_device(tw_plan *plan, const tw_ntt_options *options, poly_modulus q) {
+static tw_coefficient unsigned_as(tw_coefficient type) {
+  return tw_coefficient_bytes(type) == 4 ? TW_UINT32 : TW_UINT64;
+}
+
+/* The powers have the type of what they multiply, so signed ones are centred. */
+static void plan_coset(tw_plan *plan, ntt_state *state) {
+  const tw_ntt_options *options = &state->options;
   const bool inverse = options->direction == TW_INVERSE;
-  const tw_transform transform = {.field = tw_field_for(q.value, plan->device->has_double),
-                                  .bits = tw_log2_up(options->length),
-                                  .root = options->ring == TW_NEGACYCLIC,
-                                  .prime_count = 1,
-                                  .primes = {q.value},
-                                  .generator = options->root};
+  const tw_coefficient type = inverse ? unsigned_as(options->type) : options->type;
+  const size_t length = options->input_length, bytes = plan->operands[TW_FIRST].bytes;
+  void *powers = tw_plan_host(plan, bytes, 1);
+  for (size_t i = 0; i < options->modulus_count && powers; i++) {
+    const uint64_t q = options->moduli[i],
+                   step = inverse ? tw_inverse_modulo_prime(options->coset, q) : options->coset;
+    for (uint64_t j = i * length, power = 1; j < (i + 1) * length;
+         j++, power = tw_multiply_modulo(power, step, q)) {
+      const uint64_t word = type != unsigned_as(type) && power > q / 2 ? power - q : power;
+      if (tw_coefficient_bytes(type) == 4)
+        ((uint32_t *)powers)[j] = (uint32_t)word;
+      else
+        ((uint64_t *)powers)[j] = word;
+    }
+  }
+  state->powers = tw_plan_table(plan, powers, bytes);
+  tw_plan_release(plan, powers);
+  if (!inverse) state->scaled = tw_plan_scratch(plan, plan->slice * bytes);
+  state->scaling = tw_plan_child(
+      plan, tw_modular_planner,
+      &(tw_modular_request){
+          &TW_MODMUL(.length = length, .batch = plan->slice, .type = type, .shared_second = 1,
+                     .moduli = options->moduli, .modulus_count = options->modulus_count),
+          MODULAR_PRODUCT});
+}
+
+static void plan_passes(ntt_state *state) {
+  const tw_ntt_options *options = &state->options;
+  const tw_engine *engine = &state->engine;
+  const bool inverse = options->direction == TW_INVERSE,
+             is_scaled = !inverse && options->coset != 1;
+  const poly_array coefficients = tw_engine_coefficients(
+                       engine,
+                       tw_coefficient_array(is_scaled ? unsigned_as(options->type) : options->type,
+                                            options->input_length, options->modulus_count)),
+                   values = tw_engine_coefficients(
+                       engine, tw_coefficient_array(options->type, options->length,
+                                                    options->modulus_count)),
+                   inner = engine->row_bits ? tw_engine_residues(engine) : coefficients;
+  state->columns = tw_engine_plan_columns(engine, coefficients, inverse);
+  state->rows =
+      tw_engine_plan_rows(engine, (poly_pass){.first = inverse ? values : inner,
+                                              .output = inverse ? inner : values,
+                                              .steps = inverse ? STEP_INVERSE : STEP_FORWARD});
+}
+
+static void plan_on_device(tw_plan *plan, const tw_ntt_options *options, tw_moduli moduli) {
+  const bool inverse = options->direction == TW_INVERSE;
+  tw_transform transform = {
+      .field = tw_field_for(moduli.largest_residue + 1, plan->device->has_double),
+      .bits = tw_log2_up(options->length),
+      .root = options->ring == TW_NEGACYCLIC,
+      .stops_early = options->pairs,
+      .is_native = true,
+      .prime_count = moduli.count,
+      .generators = options->roots};
+  memcpy(transform.primes, options->moduli, moduli.count * sizeof *transform.primes);
   ntt_state state = {.options = *options};
   const tw_engine *engine = &state.engine;
-  state.engine = tw_engine_make(plan, &transform, q, 1, plan->batch,
+  state.engine = tw_engine_make(plan, &transform, *moduli.each, 1, plan->batch,
                                 inverse ? TW_SCALE_INVERSE : TW_SCALE_NONE, (tw_span){0});
-  const poly_array words =
-      tw_engine_coefficients(engine, tw_coefficient_array(options->type, options->length, q, 0));
-  const poly_array inner = engine->row_bits ? tw_engine_residues(engine) : words;
-  state.columns = tw_engine_plan_columns(engine, words, inverse);
-  state.rows =
-      tw_engine_plan_rows(engine, (poly_pass){.first = inverse ? words : inner,
-                                              .output = inverse ? inner : words,
-                                              .steps = inverse ? STEP_INVERSE : STEP_FORWARD});
-  plan->slice = INT32_MAX / options->length;
-  if (engine->row_bits || !options->bit_reversed)
+  plan_passes(&state);
+  plan->slice = tw_max(INT32_MAX / options->length / moduli.count, 1);
+  if (engine->row_bits || !options->bit_reversed || options->coset != 1)
     tw_plan_limit_slice(plan, tw_engine_residue_bytes(engine));
   if (engine->row_bits)
     state.residues = tw_plan_scratch(plan, plan->slice * tw_engine_residue_bytes(engine));
@@ -76,38 +139,23 @@ static void plan_on_device(tw_plan *plan, const tw_ntt_options *options, poly_mo
     state.reversed = tw_plan_scratch(plan, plan->slice * plan->operands[TW_OUTPUT].bytes);
     state.reverse_bits = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "reverse_bits", " ");
   }
-  tw_plan_describe(plan, "NTT in %s", transform.field == FIELD_DOUBLES ? "doubles" : "integers");
-  tw_plan_keep(plan, run, &state, sizeof state);
+  if (options->coset != 1) plan_coset(plan, &state);
+  tw_plan_describe(plan, "NTT in %s", IS_INTEGER_FIELD(transform.field) ? "integers" : "doubles");
+  tw_plan_keep(plan, inverse ? run_inverse : run_forward, &state, sizeof state);
 }
 
 static tw_status plan_ntt(tw_plan *plan, const void *given) {
   tw_ntt_options options;
-  poly_modulus q;
-  uint64_t default_root;
-  TW_TRY(tw_read_options(given, &options, sizeof options));
-  TW_REQUIRE(options.ring == TW_CYCLIC || options.ring == TW_NEGACYCLIC,
-             "an NTT's ring must be cyclic or negacyclic");
-  TW_REQUIRE_AT_MOST(options.direction, TW_INVERSE);
-  TW_REQUIRE_AT_MOST(options.type, TW_INT32);
-  TW_REQUIRE(tw_is_power_of_two(options.length) && options.length <= TW_LONGEST_POLYNOMIAL,
-             "an NTT's length must be a power of two up to 2^26, not %zu", options.length);
-  const uint64_t order = options.length << (options.ring == TW_NEGACYCLIC), prime = options.modulus;
+  tw_moduli moduli;
+  TW_TRY(tw_read_ntt_options(plan, given, &options, &moduli));
   const size_t word_bytes = tw_coefficient_bytes(options.type);
-  TW_TRY(tw_ntt_root(prime, order, &default_root));
-  TW_REQUIRE(!(prime >> (word_bytes == 4 ? 32 : 62)),
-             "an NTT's modulus must be below 2^62, and fit the type");
-  options.root = options.root ? options.root % prime : default_root;
-  TW_REQUIRE(
-      order == 1 ? options.root == 1 : tw_power_modulo(options.root, order / 2, prime) == prime - 1,
-      "%" PRIu64 " is not a root of unity of order %" PRIu64, options.root, order);
-  TW_TRY(tw_read_modulus(prime, 0, &q));
-  plan->batch = tw_or(options.batch, 1);
-  plan->operands[TW_FIRST] = plan->operands[TW_OUTPUT] = tw_packed(options.length, word_bytes);
+  plan->operands[TW_FIRST] = tw_packed(options.input_length * moduli.count, word_bytes);
+  plan->operands[TW_OUTPUT] = tw_packed(options.length * moduli.count, word_bytes);
   plan->works_in_place = true;
   if (tw_is_reference(plan->context))
     tw_plan_keep(plan, run_reference, &options, sizeof options);
   else
-    plan_on_device(plan, &options, q);
+    plan_on_device(plan, &options, moduli);
   return TW_OK;
 }
 

@@ -12,12 +12,14 @@ typedef struct tw_product_state tw_product_state;
 
 struct tw_product_state {
   tw_polymul_options options; /* with the defaults filled in */
-  poly_modulus modulus;
+  tw_moduli moduli;           /* that this plan serves */
+  poly_modulus modulus;       /* the first of them */
+  size_t residues;            /* that each polynomial has in memory */
   size_t output_length;
   tw_coefficient output_type;
-  bool wide; /* for big integers: three words for each coefficient, and nothing overflows */
 
-  /* A route sets these. `prepare` takes in a shared second operand, which `multiply` then uses. */
+  /* A route sets these. `prepare` takes in a shared second operand, which `multiply` then uses. The
+   * count of its job is that of the sums, `rows` to an item. */
   tw_route route;
   void *method;
   void (*prepare)(tw_plan *plan, const tw_product_state *product, tw_span second);
@@ -32,6 +34,15 @@ static inline size_t tw_coefficient_bytes(tw_coefficient type) {
 }
 
 /* Packed coefficients as the kernels read them. */
-poly_array tw_coefficient_array(tw_coefficient type, size_t length, poly_modulus q,
-                                uint64_t largest);
+static inline poly_array tw_coefficient_array(tw_coefficient type, size_t length, size_t residues) {
+  return (poly_array){.step = length * residues,
+                      .length = (uint32_t)length,
+                      .pitch = (uint32_t)length,
+                      .type = type};
+}
 poly_array tw_operand_array(const tw_product_state *product, tw_operand operand);
+
+/* How many sums in turn have the same second polynomials. */
+static inline uint32_t tw_sharers(const tw_polymul_options *options) {
+  return options->shared_second ? UINT32_MAX : (uint32_t)options->rows;
+}

@@ -14,8 +14,10 @@ static void report_faults(tw_plan *plan, const tw_product_state *product, const 
     tw_plan_note(
         plan,
         tw_fail(TW_ERROR_OVERFLOW,
-                "overflow: coefficient %zu of product %zu does not fit a signed 64-bit integer",
-                at % product->output_length, job->start + at / product->output_length));
+                "overflow: coefficient %zu of product %zu does not fit a signed %zu-bit integer",
+                at % product->output_length,
+                job->start * product->options.rows + at / product->output_length,
+                64 * product->options.limbs));
 }
 
 static void clear_faults(tw_plan *plan, const tw_product_state *product) {
@@ -33,6 +35,7 @@ static void check_faults(tw_plan *plan, const tw_product_state *product, const t
 static void run(tw_plan *plan, const tw_job *given) {
   const tw_product_state *product = plan->state;
   tw_job job = *given;
+  job.count *= product->options.rows;
   clear_faults(plan, product);
   if (product->prepared)
     job.second = product->kept_second;
@@ -46,12 +49,45 @@ static void multiply_by_reference(tw_plan *plan, const tw_product_state *product
                                   const tw_job *job) {
   uint32_t faults[FAULT_KINDS] = {NO_FAULT, NO_FAULT};
   tw_reference_faults found = {0};
-  tw_plan_note(plan, tw_reference_polymul(&product->options, product->output_type,
-                                          tw_span_host(job->first), tw_span_host(job->second),
-                                          tw_span_host(job->output), job->count, &found));
+  const tw_reference_product whole = {
+      &product->options,
+      product->modulus.present ? (tw_int128)(product->modulus.value - 1) + 1 : 0,
+      product->residues,
+      product->output_type,
+      tw_span_host(job->first),
+      tw_span_host(job->second),
+      tw_span_host(job->output)};
+  tw_plan_note(plan, tw_reference_polymul(&whole, job->count, &found));
   if (found.broken_promise) faults[FAULT_PROMISE] = 0;
   if (found.overflowed) faults[FAULT_OVERFLOW] = (uint32_t)found.first_overflow;
   report_faults(plan, product, job, faults);
+}
+
+static void multiply_each_residue(tw_plan *plan, const tw_product_state *product,
+                                  const tw_job *job) {
+  const tw_polymul_options *options = &product->options;
+  tw_plan *const *children = product->method;
+  for (size_t i = 0; i < product->moduli.count; i++)
+    tw_plan_run_child(
+        plan, children[i],
+        (tw_job){
+            tw_span_at(job->first, i * options->length[0] * tw_coefficient_bytes(options->type[0])),
+            tw_span_at(job->second,
+                       i * options->length[1] * tw_coefficient_bytes(options->type[1])),
+            tw_span_at(job->output,
+                       i * product->output_length * tw_coefficient_bytes(product->output_type)),
+            job->start, job->count / options->rows});
+}
+
+static void plan_each_residue(tw_plan *plan, tw_product_state *product) {
+  tw_plan **children = tw_plan_host(plan, product->moduli.count, sizeof(tw_plan *));
+  for (size_t i = 0; i < product->moduli.count && children; i++)
+    children[i] =
+        tw_plan_child(plan, tw_product_planner, &(tw_product_request){&product->options, true, i});
+  product->method = children;
+  product->multiply = multiply_each_residue;
+  product->can_fault = false;
+  tw_plan_describe(plan, "each modulus by its own route");
 }
 
 static uint64_t largest_of_type(tw_coefficient type) {
@@ -59,10 +95,37 @@ static uint64_t largest_of_type(tw_coefficient type) {
   return type < TW_COUNT(limits) ? limits[type] : 0;
 }
 
-static tw_status read_product(const tw_polymul_options *given, tw_product_state *product) {
+static tw_status read_integer_options(tw_product_state *product, bool is_real) {
   tw_polymul_options *options = &product->options;
-  TW_TRY(tw_read_options(given, options, sizeof *options));
-  TW_TRY(tw_read_modulus(options->modulus, options->modulus_log2, &product->modulus));
+  const bool has_modulus = product->modulus.present;
+  options->rows = tw_or(options->rows, 1);
+  options->limbs = tw_or(options->limbs, 1);
+  TW_REQUIRE(options->rows <= TW_LONGEST_POLYNOMIAL, "%zu rows are past the limit of 2^26",
+             options->rows);
+  TW_REQUIRE(options->limbs <= 3, "a result has up to 3 limbs, not %zu", options->limbs);
+  TW_REQUIRE(options->rows == 1 || !is_real, "only integer products have rows");
+  TW_REQUIRE(options->limbs == 1 || (!is_real && !has_modulus),
+             "only integers with no modulus have limbs");
+  for (int i = 0; i < 2; i++) {
+    TW_REQUIRE(!options->small[i] || has_modulus,
+               "`small` needs a modulus; without one, use `largest`");
+    if (options->small[i] > product->moduli.largest_residue / 2) options->small[i] = 0;
+    product->can_fault |= options->small[i] != 0;
+  }
+  return TW_OK;
+}
+
+static tw_status read_product(tw_plan *plan, const tw_product_request *request,
+                              tw_product_state *product) {
+  tw_polymul_options *options = &product->options;
+  TW_TRY(tw_read_options(request->options, options, sizeof *options));
+  TW_TRY(tw_read_moduli(plan, options->modulus, options->modulus_log2, options->moduli,
+                        options->modulus_count, &product->moduli));
+  const bool has_short_residues = product->moduli.largest_residue <= UINT32_MAX;
+  poly_modulus *own = product->moduli.each + request->which;
+  product->residues = product->moduli.count;
+  product->modulus = *own;
+  if (request->serves_one) product->moduli = (tw_moduli){own, 1, own->value - 1};
   TW_REQUIRE_AT_MOST(options->ring, TW_NEGACYCLIC);
   TW_REQUIRE_AT_MOST(options->route, TW_ROUTE_FOURIER);
   TW_REQUIRE_AT_MOST(options->reserved, 0);
@@ -90,29 +153,34 @@ static tw_status read_product(const tw_polymul_options *given, tw_product_state 
       tw_coefficient_bytes(options->type[0]) + tw_coefficient_bytes(options->type[1]) == 8;
   TW_REQUIRE(!is_real || options->type[0] == options->type[1], "real operands must have one type");
   TW_REQUIRE(!is_real || !product->modulus.present, "real coefficients cannot have a modulus");
-  product->output_type = is_real                                                ? options->type[0]
-                         : !product->modulus.present                            ? TW_INT64
-                         : is_short && product->modulus.value - 1 <= UINT32_MAX ? TW_UINT32
-                                                                                : TW_UINT64;
-  return TW_OK;
+  product->output_type = is_real                          ? options->type[0]
+                         : !product->modulus.present      ? TW_INT64
+                         : is_short && has_short_residues ? TW_UINT32
+                                                          : TW_UINT64;
+  return read_integer_options(product, is_real);
 }
 
 tw_status tw_product_planner(tw_plan *plan, const void *given) {
-  const tw_product_request *request = given;
-  tw_product_state product = {.wide = request->wide};
+  tw_product_state product = {0};
   const tw_polymul_options *options = &product.options;
-  TW_TRY(read_product(request->options, &product));
+  TW_TRY(read_product(plan, given, &product));
+  const size_t outputs = product.output_length * product.residues * options->rows;
   plan->batch = tw_or(options->batch, 1);
   for (int i = 0; i < 2; i++)
-    plan->operands[i] =
-        tw_packed(options->length[i] * options->terms, tw_coefficient_bytes(options->type[i]));
+    plan->operands[i] = tw_packed(
+        tw_product(options->length[i] * options->terms * product.residues, i ? 1 : options->rows),
+        tw_coefficient_bytes(options->type[i]));
   if (options->shared_second) plan->operands[TW_SECOND].step = 0;
-  plan->operands[TW_OUTPUT] = tw_packed(product.output_length * (product.wide ? 3 : 1),
-                                        tw_coefficient_bytes(product.output_type));
+  plan->operands[TW_OUTPUT] =
+      tw_packed(outputs * options->limbs, tw_coefficient_bytes(product.output_type));
   /* The kernels number a job's coefficients and rows in 32 bits. */
-  plan->slice = tw_max((INT32_MAX / 4) / (product.output_length * options->terms), 1);
+  TW_REQUIRE(outputs <= INT32_MAX, "an item of %zu results is past the limit of 2^31 - 1", outputs);
+  plan->slice = tw_max((INT32_MAX / 4) / (outputs * options->terms), 1);
 
-  if (tw_is_reference(plan->context)) {
+  if (product.moduli.count > 1 &&
+      (tw_is_reference(plan->context) || !tw_moduli_share_a_route(&product))) {
+    plan_each_residue(plan, &product);
+  } else if (tw_is_reference(plan->context)) {
     product.multiply = multiply_by_reference;
     product.can_fault = false;
   } else {

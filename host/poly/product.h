@@ -5,7 +5,8 @@
 
 typedef struct {
   const tw_polymul_options *options;
-  bool wide;
+  bool serves_one; /* of the list of moduli; its jobs start at that residue */
+  size_t which;
 } tw_product_request;
 
 tw_status tw_product_planner(tw_plan *plan, const void *request);

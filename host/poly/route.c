@@ -29,9 +29,10 @@ static tw_transform size_transform(const tw_polymul_options *options, bool ring_
 }
 
 static candidate priced(tw_route route, tw_transform transform) {
-  const double butterfly = transform.field == FIELD_WORDS   ? 2.7
-                           : transform.field == FIELD_LIMBS ? 2
-                                                            : 1,
+  const double butterfly =
+                   transform.field == FIELD_WORDS || transform.field >= FIELD_GOLDILOCKS_WORDS ? 2.7
+                   : transform.field == FIELD_LIMBS                                            ? 2
+                                                                                               : 1,
                finish = route == TW_ROUTE_SEVERAL_PRIMES ? 2 : 0;
   return (candidate){route, transform,
                      ldexp((double)transform.prime_count * butterfly * (transform.bits + finish),
@@ -41,7 +42,7 @@ static candidate priced(tw_route route, tw_transform transform) {
 static long double largest_input(const tw_product_state *product, int operand, bool centred) {
   if (!product->modulus.present) return product->options.largest[operand];
   const uint64_t top = product->modulus.value - 1;
-  return centred ? top / 2 + top % 2 : top;
+  return tw_or(product->options.small[operand], centred ? top / 2 + top % 2 : top);
 }
 
 /* No coefficient of the true result exceeds this: in any ring it is a sum of at most min(n, m)
@@ -77,7 +78,8 @@ static candidate try_twist(const tw_plan *plan, const tw_product_state *product,
                              .root = 2,
                              .prime_count = 1,
                              .primes = {product->modulus.value}};
-  if (!doubles || product->wide || !twist_is_exact(product, transform.bits) ||
+  if (!doubles || product->options.limbs > 1 || product->modulus.value >> 50 ||
+      !twist_is_exact(product, transform.bits) ||
       transform.bits >
           tw_engine_tile_bits(plan, FIELD_COMPLEX, tw_product_tiles(&product->options)))
     return impossible;
@@ -85,14 +87,18 @@ static candidate try_twist(const tw_plan *plan, const tw_product_state *product,
 }
 
 static candidate try_ntt(const tw_product_state *product, bool doubles) {
-  const uint64_t q = product->modulus.value;
-  if (q < 3 || q >> 62 || !tw_is_prime(q)) return impossible;
+  if (!tw_have_one_field(product->moduli)) return impossible;
   tw_transform transform = size_transform(&product->options, true);
-  const unsigned have = (unsigned)__builtin_ctzll(q - 1), need = transform.bits + transform.root;
-  if (have + 1 < need) return impossible;
-  transform.field = tw_field_for(q, doubles);
-  transform.stops_early = have < need;
-  transform.primes[0] = q;
+  transform.field = tw_field_for(product->moduli.largest_residue + 1, doubles);
+  transform.is_native = true;
+  transform.prime_count = product->moduli.count;
+  for (size_t i = 0; i < transform.prime_count; i++) {
+    const uint64_t q = transform.primes[i] = product->moduli.each[i].value;
+    if (q < 3 || !tw_is_prime(q)) return impossible;
+    const unsigned have = (unsigned)__builtin_ctzll(q - 1), need = transform.bits + transform.root;
+    if (have + 1 < need) return impossible;
+    transform.stops_early |= have < need;
+  }
   return priced(TW_ROUTE_NTT, transform);
 }
 
@@ -127,9 +133,15 @@ static bool suits_toeplitz(const tw_polymul_options *options) {
          (!options->route && (n * m <= 16 || tw_min(n, m) <= 2));
 }
 
+bool tw_moduli_share_a_route(const tw_product_state *product) {
+  const tw_route asked = product->options.route;
+  return (!asked || asked == TW_ROUTE_NTT) && isfinite(try_ntt(product, false).cost);
+}
+
 static tw_status route_integers(tw_plan *plan, tw_product_state *product) {
   const tw_polymul_options *options = &product->options;
-  if (suits_toeplitz(options) && !product->wide) {
+  const bool is_list = product->moduli.count > 1;
+  if (suits_toeplitz(options) && !is_list) {
     tw_route_toeplitz(plan, product);
     return TW_OK;
   }
@@ -139,7 +151,7 @@ static tw_status route_integers(tw_plan *plan, tw_product_state *product) {
       doubles ? try_primes(product, FIELD_DOUBLES, 49) : try_primes(product, FIELD_WORDS, 62),
       doubles ? try_primes(product, FIELD_DOUBLES, 50) : impossible};
   const candidate *best = &impossible;
-  for (size_t i = 0; i < TW_COUNT(candidates); i++)
+  for (size_t i = 0; i < (is_list ? 1 : TW_COUNT(candidates)); i++)
     if ((!options->route || options->route == candidates[i].route) &&
         candidates[i].cost < best->cost)
       best = &candidates[i];
@@ -147,9 +159,9 @@ static tw_status route_integers(tw_plan *plan, tw_product_state *product) {
     return tw_fail(TW_ERROR_UNSUPPORTED, "the route asked for cannot give this product exactly");
   product->route = best->route;
   describe(plan, best);
-  tw_route_transformed(
-      plan, product, &best->transform,
-      !product->modulus.present && !product->wide && largest_result(product) >= 0x1p63L);
+  tw_route_transformed(plan, product, &best->transform,
+                       !product->modulus.present &&
+                           largest_result(product) >= ldexpl(0.5L, 64 * (int)options->limbs));
   return TW_OK;
 }
 

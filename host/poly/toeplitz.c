@@ -20,7 +20,7 @@ void tw_route_toeplitz(tw_plan *plan, tw_product_state *product) {
                           .output = tw_operand_array(product, TW_OUTPUT),
                           .modulus = product->modulus,
                           .terms = (uint32_t)product->options.terms,
-                          .shared = product->options.shared_second};
+                          .sharers = tw_sharers(&product->options)};
   toeplitz_method *method = tw_plan_host(plan, 1, sizeof *method);
   if (!method) return;
   method->kernel = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "toeplitz", " ");

@@ -12,16 +12,19 @@ typedef struct {
 
 size_t tw_product_tiles(const tw_polymul_options *options) { return options->terms > 1 ? 3 : 2; }
 
-static void prepare(tw_plan *plan, const tw_product_state *product, tw_span second) {
-  (void)plan;
-  const transformed_method *method = product->method;
+static void transform_seconds(const transformed_method *method, tw_span second, size_t count) {
   const tw_engine *engine = &method->engine;
   const tw_span kept = method->residues[TW_SECOND];
-  tw_engine_run_columns(engine, &method->columns[TW_SECOND], second, kept, product->options.terms);
-  tw_engine_run_rows(engine, &method->shared_rows,
-                     &(tw_job){.first = engine->row_bits ? kept : second,
-                               .output = kept,
-                               .count = product->options.terms});
+  tw_engine_run_columns(engine, &method->columns[TW_SECOND], second, kept, count);
+  if (method->shared_rows.count)
+    tw_engine_run_rows(
+        engine, &method->shared_rows,
+        &(tw_job){.first = engine->row_bits ? kept : second, .output = kept, .count = count});
+}
+
+static void prepare(tw_plan *plan, const tw_product_state *product, tw_span second) {
+  (void)plan;
+  transform_seconds(product->method, second, product->options.terms);
 }
 
 static void multiply(tw_plan *plan, const tw_product_state *product, const tw_job *job) {
@@ -33,17 +36,17 @@ static void multiply(tw_plan *plan, const tw_product_state *product, const tw_jo
   if (engine->row_bits) {
     tw_engine_run_columns(engine, &method->columns[TW_FIRST], job->first,
                           method->residues[TW_FIRST], polynomials);
-    if (!product->options.shared_second)
-      tw_engine_run_columns(engine, &method->columns[TW_SECOND], job->second,
-                            method->residues[TW_SECOND], polynomials);
     rows.first = method->residues[TW_FIRST];
     rows.output = method->residues[TW_OUTPUT];
   }
+  if (!product->options.shared_second)
+    transform_seconds(method, job->second, polynomials / product->options.rows);
   if (method->residues[TW_SECOND].memory) rows.second = method->residues[TW_SECOND];
   tw_engine_run_rows(engine, &method->rows, &rows);
   tw_engine_run_columns(engine, &method->columns[TW_OUTPUT], settled, rows.output, job->count);
   if (method->finish)
-    TW_LAUNCH(plan, method->finish, tw_row_groups(product->output_length, job->count),
+    TW_LAUNCH(plan, method->finish,
+              tw_row_groups(product->output_length, job->count * product->moduli.count),
               TW_MEMORY(settled), TW_SPAN(job->output), TW_MEMORY(method->finish_description),
               TW_MEMORY(engine->fields), TW_MEMORY(product->faults), TW_UINT(job->count));
 }
@@ -59,12 +62,27 @@ static uint64_t half_product(const tw_transform *transform, uint64_t q) {
   return (uint64_t)(q ? sum % q : sum);
 }
 
+/* -(P - 1) / 2 modulo 2^192, by Horner's rule on those digits. */
+static void negated_half_product(const tw_transform *transform, uint64_t limbs[3]) {
+  limbs[0] = limbs[1] = limbs[2] = 0;
+  for (size_t i = transform->prime_count; i--;) {
+    tw_uint128 carry = transform->primes[i] / 2;
+    for (int k = 0; k < 3; k++, carry >>= 64)
+      limbs[k] = (uint64_t)(carry += (tw_uint128)limbs[k] * transform->primes[i]);
+  }
+  bool carry = true;
+  for (int k = 0; k < 3; k++) {
+    limbs[k] = ~limbs[k] + carry;
+    carry &= !limbs[k];
+  }
+}
+
 /* A sum with few items is shared between lanes and cores that would otherwise be idle. */
-static unsigned choose_partial_bits(const tw_plan *plan, size_t terms) {
+static unsigned choose_partial_bits(const tw_plan *plan, size_t sums, size_t terms) {
   const size_t workers =
       (size_t)tw_plan_lanes(plan, sizeof(uint64_t)) * plan->device->compute_units;
   unsigned bits = 0;
-  while (plan->batch << bits < workers && (size_t)4 << bits <= terms) bits++;
+  while (sums << bits < workers && (size_t)4 << bits <= terms) bits++;
   return bits;
 }
 
@@ -76,8 +94,8 @@ static poly_array plan_finish(tw_plan *plan, const tw_product_state *product,
   const size_t words = (size_t)(transform->field == FIELD_COMPLEX ? 2 : 1) << transform->bits;
   const bool folds = product->options.ring != TW_LINEAR && words != product->output_length;
   const bool combines = product->route == TW_ROUTE_SEVERAL_PRIMES;
-  const poly_array output = tw_operand_array(product, TW_OUTPUT);
-  if (!folds && !combines && partials == 1) return tw_engine_coefficients(engine, output);
+  const poly_array output = tw_engine_coefficients(engine, tw_operand_array(product, TW_OUTPUT));
+  if (!folds && !combines && partials == 1) return output;
 
   const size_t length = folds ? 2 * product->output_length - 1 : product->output_length,
                room = tw_round_up(length, engine->lanes);
@@ -85,17 +103,18 @@ static poly_array plan_finish(tw_plan *plan, const tw_product_state *product,
                               .prime_step = room,
                               .length = (uint32_t)length,
                               .type = WORD_UINT64};
-  const poly_finish finish = {.residues = settled,
-                              .output = output,
-                              .modulus = product->modulus,
-                              .offset = half_product(transform, product->modulus.value),
-                              .primes = (uint32_t)transform->prime_count,
-                              .partials = (uint32_t)partials,
-                              .fold = folds ? product->options.ring : TW_LINEAR,
-                              .mode = !combines       ? FINISH_FOLDED
-                                      : product->wide ? FINISH_WIDE
-                                      : checked       ? FINISH_CHECKED
-                                                      : FINISH_COMBINED};
+  poly_finish finish = {.residues = settled,
+                        .output = output,
+                        .modulus = product->modulus,
+                        .offset = {half_product(transform, product->modulus.value)},
+                        .primes = (uint32_t)transform->prime_count,
+                        .partials = (uint32_t)partials,
+                        .fold = folds ? product->options.ring : TW_LINEAR,
+                        .mode = !combines          ? FINISH_FOLDED
+                                : output.limbs > 1 ? FINISH_WIDE
+                                : checked          ? FINISH_CHECKED
+                                                   : FINISH_COMBINED};
+  if (finish.mode == FINISH_WIDE) negated_half_product(transform, finish.offset);
   method->finish = tw_engine_kernel(engine, "finish");
   method->finish_description = tw_plan_table(plan, &finish, sizeof finish);
   return tw_engine_coefficients(engine, settled);
@@ -104,23 +123,25 @@ static poly_array plan_finish(tw_plan *plan, const tw_product_state *product,
 static void allocate(tw_plan *plan, const tw_polymul_options *options, transformed_method *method,
                      size_t settled_bytes) {
   const tw_engine *engine = &method->engine;
-  const size_t each = tw_engine_residue_bytes(engine),
-               operand = engine->row_bits ? tw_product(each, options->terms) : 0;
+  const size_t each = tw_engine_residue_bytes(engine), vector = tw_product(each, options->terms),
+               first = engine->row_bits ? tw_product(vector, options->rows) : 0,
+               second = engine->row_bits || options->rows > 1 ? vector : 0,
+               settled = tw_product(settled_bytes, options->rows);
   const size_t limit = plan->slice,
                tile = engine->row_bits ? 1 : (size_t)engine->lanes * plan->device->compute_units;
-  if (operand || settled_bytes) {
-    tw_plan_limit_slice(plan, tw_sum(tw_product(operand, 2), settled_bytes));
+  if (second || settled) {
+    tw_plan_limit_slice(plan, tw_sum(tw_sum(first, second), settled));
     plan->slice = tw_min(tw_min(tw_round_up(plan->slice, tile), plan->batch), limit);
   }
-  if (settled_bytes) method->settled = tw_plan_scratch(plan, plan->slice * settled_bytes);
-  if (options->shared_second)
-    method->residues[TW_SECOND] = tw_plan_scratch(plan, tw_product(each, options->terms));
-  if (!operand) return;
-  method->residues[TW_FIRST] = tw_plan_scratch(plan, tw_product(operand, plan->slice));
-  if (!options->shared_second)
-    method->residues[TW_SECOND] = tw_plan_scratch(plan, tw_product(operand, plan->slice));
+  if (settled) method->settled = tw_plan_scratch(plan, tw_product(settled, plan->slice));
+  if (second || options->shared_second)
+    method->residues[TW_SECOND] =
+        tw_plan_scratch(plan, tw_product(vector, options->shared_second ? 1 : plan->slice));
+  if (!first) return;
+  method->residues[TW_FIRST] = tw_plan_scratch(plan, tw_product(first, plan->slice));
   method->residues[TW_OUTPUT] =
-      options->terms > 1 ? tw_plan_scratch(plan, each * plan->slice) : method->residues[TW_FIRST];
+      options->terms > 1 ? tw_plan_scratch(plan, tw_product(first / options->terms, plan->slice))
+                         : method->residues[TW_FIRST];
 }
 
 void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_transform *transform,
@@ -129,10 +150,10 @@ void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_tra
   transformed_method *method = tw_plan_host(plan, 1, sizeof *method);
   if (!method) return;
   const tw_engine *engine = &method->engine;
-  const unsigned wanted_partial_bits = choose_partial_bits(plan, options->terms);
-  method->engine =
-      tw_engine_make(plan, transform, product->modulus, tw_product_tiles(options),
-                     plan->batch << wanted_partial_bits, TW_SCALE_PRODUCT, product->faults);
+  const size_t sums = tw_product(plan->batch, options->rows);
+  const unsigned wanted_partial_bits = choose_partial_bits(plan, sums, options->terms);
+  method->engine = tw_engine_make(plan, transform, product->modulus, tw_product_tiles(options),
+                                  sums << wanted_partial_bits, TW_SCALE_PRODUCT, product->faults);
   const unsigned partial_bits = engine->row_bits ? 0 : wanted_partial_bits;
   const poly_array residues = tw_engine_residues(engine);
   poly_array arrays[] = {tw_engine_coefficients(engine, tw_operand_array(product, TW_FIRST)),
@@ -149,13 +170,13 @@ void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_tra
                     .output = arrays[TW_OUTPUT],
                     .steps = STEP_FORWARD | STEP_MULTIPLY | STEP_INVERSE,
                     .terms = (uint32_t)options->terms,
-                    .shared = options->shared_second,
+                    .sharers = tw_sharers(options),
                     .partial_bits = partial_bits};
-  if (options->shared_second) {
+  if (rows.sharers > 1) {
     method->shared_rows = tw_engine_plan_rows(
         engine, (poly_pass){.first = rows.second, .output = residues, .steps = STEP_FORWARD});
     rows.second = residues;
-    product->prepare = prepare;
+    product->prepare = options->shared_second ? prepare : NULL;
   } else {
     rows.steps |= STEP_FORWARD_SECOND;
   }

@@ -84,7 +84,7 @@ static void paste(tw_plan *plan, tw_span planes_at, size_t plane_step, deblur_ti
     for (size_t c = 0; c < mixture.count; c++) {
       double sum = mixture.mean;
       for (size_t k = 0; k < mixture.count; k++)
-        sum += (double)mixture.weights[c][k] *
+        sum += (double)mixture.weights[3 * c + k] *
                planes[k * plane_step + (row - tile.top) * tile.width + column - tile.left];
       tw_set_sample(tw_span_host(image), p.type,
                     (row * p.width + column) * p.channels + mixture.first + c, sum);

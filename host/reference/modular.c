@@ -23,10 +23,6 @@ void tw_set_integer(void *array, tw_coefficient type, size_t i, tw_int128 value)
     ((uint64_t *)array)[i] = (uint64_t)value;
 }
 
-tw_int128 tw_modulus_of(uint64_t modulus, uint32_t modulus_log2) {
-  return modulus_log2 ? (tw_int128)1 << modulus_log2 : modulus;
-}
-
 uint64_t tw_plain_product(uint64_t a, uint64_t b, uint64_t prime) {
   return (uint64_t)((tw_natural128)a * b % prime);
 }
@@ -63,42 +59,83 @@ void tw_plain_ntt(uint64_t *x, size_t n, uint64_t root, uint64_t prime) {
   }
 }
 
+static uint64_t residue_at(const void *array, tw_coefficient type, size_t i, tw_int128 q) {
+  return (uint64_t)tw_floor_modulo(tw_get_integer(array, type, i), q);
+}
+
+/* To pairs, the even coefficients and the odd are each transformed by themselves. */
+static void transform_row(const tw_ntt_options *options, const void *input, void *output,
+                          size_t row, size_t parity, uint64_t *x) {
+  const size_t spread = options->pairs ? 2 : 1, n = options->length / spread;
+  const bool inverse = options->direction == TW_INVERSE;
+  const uint64_t q = options->moduli[row % options->modulus_count], power = inverse ? q - 2 : 1,
+                 root = tw_plain_power(options->roots[row % options->modulus_count], power, q),
+                 twist = options->ring == TW_NEGACYCLIC ? root : 1,
+                 shift = tw_plain_product(twist, tw_plain_power(options->coset, power, q), q);
+  for (size_t j = 0; j < n; j++) {
+    const size_t at = (inverse && options->bit_reversed ? reverse(j, n) : j) * spread + parity;
+    x[j] = at < options->input_length
+               ? residue_at(input, options->type, row * options->input_length + at, q)
+               : 0;
+  }
+  if (inverse) tw_plain_ntt(x, n, tw_plain_product(root, twist, q), q);
+  uint64_t factor = inverse ? tw_plain_power(n % q, q - 2, q) : 1;
+  for (size_t j = 0; j < n; j++, factor = tw_plain_product(factor, shift, q))
+    x[j] = tw_plain_product(x[j], factor, q);
+  if (!inverse) tw_plain_ntt(x, n, tw_plain_product(root, twist, q), q);
+  for (size_t k = 0; k < n; k++)
+    tw_set_integer(
+        output, options->type,
+        (row * n + (!inverse && options->bit_reversed ? reverse(k, n) : k)) * spread + parity,
+        x[k]);
+}
+
 tw_status tw_reference_ntt(const tw_ntt_options *options, const void *input, void *output,
                            size_t count) {
-  const size_t n = options->length;
-  const uint64_t q = options->modulus;
-  const bool inverse = options->direction == TW_INVERSE,
-             negacyclic = options->ring == TW_NEGACYCLIC;
-  const uint64_t root = inverse ? tw_plain_power(options->root, q - 2, q) : options->root;
-  const uint64_t twist = negacyclic ? root : 1;
-  uint64_t *x = calloc(n, sizeof *x);
-  if (!x) return tw_out_of_memory(n * sizeof *x);
-  for (size_t start = 0; start < count * n; start += n) {
-    uint64_t factor = inverse ? tw_plain_power(n % q, q - 2, q) : 1;
-    for (size_t j = 0; j < n; j++)
-      x[j] = (uint64_t)tw_floor_modulo(
-          tw_get_integer(input, options->type,
-                         start + (inverse && options->bit_reversed ? reverse(j, n) : j)),
-          q);
-    if (inverse) tw_plain_ntt(x, n, tw_plain_product(root, twist, q), q);
-    for (size_t j = 0; j < n; j++, factor = tw_plain_product(factor, twist, q))
-      x[j] = tw_plain_product(x[j], factor, q);
-    if (!inverse) tw_plain_ntt(x, n, tw_plain_product(root, twist, q), q);
-    for (size_t k = 0; k < n; k++)
-      tw_set_integer(output, options->type,
-                     start + (!inverse && options->bit_reversed ? reverse(k, n) : k), x[k]);
-  }
+  uint64_t *x = calloc(options->length, sizeof *x);
+  if (!x) return tw_out_of_memory(options->length * sizeof *x);
+  for (size_t row = 0; row < count * options->modulus_count; row++)
+    for (size_t parity = 0; parity <= options->pairs; parity++)
+      transform_row(options, input, output, row, parity, x);
   free(x);
   return TW_OK;
 }
 
-void tw_reference_modmul(const tw_modmul_options *options, const void *first, const void *second,
-                         void *output, size_t count) {
-  const tw_int128 q = tw_modulus_of(options->modulus, options->modulus_log2);
-  for (size_t i = 0; i < count * options->length; i++) {
-    const tw_natural128 a = tw_floor_modulo(tw_get_integer(first, options->type, i), q);
-    const tw_natural128 b = tw_floor_modulo(
-        tw_get_integer(second, options->type, options->shared_second ? i % options->length : i), q);
-    tw_set_integer(output, options->type, i, (tw_int128)(a * b % (tw_natural128)q));
+void tw_reference_pair_products(const tw_ntt_options *options, const void *first,
+                                const void *second, void *output, size_t count) {
+  const size_t n = options->length / 2;
+  const tw_coefficient type = options->type;
+  for (size_t i = 0; i < count * options->modulus_count * n; i++) {
+    const size_t own = i / n % options->modulus_count,
+                 k = options->bit_reversed ? reverse(i % n, n) : i % n;
+    const uint64_t q = options->moduli[own],
+                   point = tw_plain_power(options->roots[own],
+                                          options->ring == TW_NEGACYCLIC ? 2 * k + 1 : k, q),
+                   a = residue_at(first, type, 2 * i, q), b = residue_at(first, type, 2 * i + 1, q),
+                   c = residue_at(second, type, 2 * i, q),
+                   d = residue_at(second, type, 2 * i + 1, q);
+    tw_set_integer(output, type, 2 * i,
+                   ((tw_int128)tw_plain_product(a, c, q) +
+                    tw_plain_product(tw_plain_product(b, d, q), point, q)) %
+                       q);
+    tw_set_integer(output, type, 2 * i + 1,
+                   ((tw_int128)tw_plain_product(a, d, q) + tw_plain_product(b, c, q)) % q);
+  }
+}
+
+void tw_reference_pointwise_modulo(const tw_modmul_options *options, int operation,
+                                   const poly_modulus *moduli, size_t modulus_count,
+                                   const void *first, const void *second, void *output,
+                                   size_t count) {
+  const size_t item = options->length * modulus_count;
+  for (size_t i = 0; i < count * item; i++) {
+    const tw_int128 q = (tw_int128)(moduli[i % item / options->length].value - 1) + 1;
+    const tw_natural128 a = residue_at(first, options->type, i, q),
+                        b = residue_at(second, options->type, options->shared_second ? i % item : i,
+                                       q),
+                        result = operation == MODULAR_SUM          ? a + b
+                                 : operation == MODULAR_DIFFERENCE ? a + q - b
+                                                                   : a * b;
+    tw_set_integer(output, options->type, i, (tw_int128)(result % (tw_natural128)q));
   }
 }

@@ -83,61 +83,77 @@ static tw_status add_product(polynomial f, polynomial g, int64_t base, long_inte
   return TW_OK;
 }
 
-/* The value modulo q, or itself if q is 0. One that is far past 64 bits comes back as 2^100. */
-static tw_int128 evaluate(const long_integer *number, tw_int128 q) {
-  const tw_int128 far = (tw_int128)1 << 100;
+static tw_int128 residue_of(const long_integer *number, tw_int128 q) {
   tw_int128 value = 0;
-  for (int d = PRODUCT_DIGITS - 1; d >= 0; d--) {
-    value = value * 65536 + number->digits[d];
-    if (q) value = tw_floor_modulo(value, q);
-    if (value > far || value < -far) return far;
-  }
+  for (int d = PRODUCT_DIGITS - 1; d >= 0; d--)
+    value = tw_floor_modulo(value * 65536 + number->digits[d], q);
   return value;
 }
 
-static bool exceeds(polynomial f, uint64_t largest) {
-  for (size_t j = 0; j < f.length; j++) {
-    const tw_int128 value = tw_get_integer(f.array, f.type, f.start + j);
+/* In two's complement. Returns whether it fits. */
+static bool to_limbs(const long_integer *number, size_t count, uint64_t *limbs) {
+  tw_int128 carried = 0;
+  bool fits = true;
+  memset(limbs, 0, count * sizeof *limbs);
+  for (size_t d = 0; d < 3 * (size_t)DIGITS; d++) {
+    carried += d < PRODUCT_DIGITS ? number->digits[d] : 0;
+    const uint64_t digit = (uint64_t)tw_floor_modulo(carried, 65536);
+    carried = (carried - digit) / 65536;
+    if (d / DIGITS < count)
+      limbs[d / DIGITS] |= digit << 16 * (d % DIGITS);
+    else
+      fits &= digit == (limbs[count - 1] >> 63 ? 65535 : 0);
+  }
+  return fits;
+}
+
+/* Under a modulus, it is the distance from a multiple that counts. */
+static bool exceeds(polynomial f, uint64_t largest, tw_int128 q) {
+  for (size_t j = 0; j < f.length && largest; j++) {
+    tw_int128 value = tw_get_integer(f.array, f.type, f.start + j);
+    if (q) value = tw_floor_modulo(value + q / 2, q) - q / 2;
     if (value > largest || -value > largest) return true;
   }
   return false;
 }
 
-static polynomial operand(const tw_polymul_options *options, const void *array, int side,
-                          size_t item, size_t term) {
-  const size_t number = (side && options->shared_second ? 0 : item * options->terms) + term;
-  return (polynomial){array, options->type[side], number * options->length[side],
+static polynomial operand(const tw_reference_product *product, int side, size_t sum, size_t term) {
+  const tw_polymul_options *options = product->options;
+  const size_t group = !side ? sum : options->shared_second ? 0 : sum / options->rows;
+  return (polynomial){side ? product->second : product->first, options->type[side],
+                      (group * options->terms + term) * product->residues * options->length[side],
                       options->length[side]};
 }
 
-static tw_status multiply_integers(const tw_polymul_options *options, tw_coefficient output_type,
-                                   const void *first, const void *second, void *output,
-                                   size_t count, tw_reference_faults *faults) {
+static tw_status multiply_integers(const tw_reference_product *product, size_t count,
+                                   tw_reference_faults *faults) {
+  const tw_polymul_options *options = product->options;
   const size_t linear = options->length[0] + options->length[1] - 1,
                length = options->ring == TW_LINEAR ? linear : options->length[0];
-  const tw_int128 q = tw_modulus_of(options->modulus, options->modulus_log2);
+  const tw_int128 q = product->modulus;
+  const uint64_t *promised = q ? options->small : options->largest;
   long_integer *sums = malloc(linear * sizeof *sums);
   if (!sums) return tw_out_of_memory(linear * sizeof *sums);
   tw_status status = TW_OK;
   for (size_t item = 0; item < count && status == TW_OK; item++) {
     memset(sums, 0, linear * sizeof *sums);
     for (size_t term = 0; term < options->terms && status == TW_OK; term++) {
-      const polynomial f = operand(options, first, 0, item, term),
-                       g = operand(options, second, 1, item, term);
-      faults->broken_promise |=
-          !q && (exceeds(f, options->largest[0]) || exceeds(g, options->largest[1]));
+      const polynomial f = operand(product, 0, item, term), g = operand(product, 1, item, term);
+      faults->broken_promise |= exceeds(f, promised[0], q) || exceeds(g, promised[1], q);
       status = add_product(f, g, 65536, sums);
     }
     for (size_t k = length; k < linear; k++)
       for (int d = 0; d < PRODUCT_DIGITS; d++)
         sums[k - length].digits[d] += (options->ring == TW_CYCLIC ? 1 : -1) * sums[k].digits[d];
-    for (size_t k = 0; k < length; k++) {
-      const tw_int128 value = evaluate(&sums[k], q);
-      if (!q && !faults->overflowed && (value > INT64_MAX || value < INT64_MIN)) {
+    for (size_t k = 0, at = item * product->residues * length; k < length; k++, at++) {
+      if (q) {
+        tw_set_integer(product->output, product->output_type, at, residue_of(&sums[k], q));
+      } else if (!to_limbs(&sums[k], options->limbs,
+                           (uint64_t *)product->output + at * options->limbs) &&
+                 !faults->overflowed) {
         faults->overflowed = true;
-        faults->first_overflow = item * length + k;
+        faults->first_overflow = at;
       }
-      tw_set_integer(output, output_type, item * length + k, value);
     }
   }
   free(sums);
@@ -152,8 +168,8 @@ static void transform_reals(const tw_dft *dft, polynomial f, double complex *spe
   tw_dft_apply(dft, spectrum, 1, false);
 }
 
-static tw_status multiply_reals(const tw_polymul_options *options, const void *first,
-                                const void *second, void *output, size_t count) {
+static tw_status multiply_reals(const tw_reference_product *product, size_t count) {
+  const tw_polymul_options *options = product->options;
   const size_t linear = options->length[0] + options->length[1] - 1,
                length = options->ring == TW_LINEAR ? linear : options->length[0];
   size_t n = 1;
@@ -166,27 +182,26 @@ static tw_status multiply_reals(const tw_polymul_options *options, const void *f
     double complex *y = x + n, *sum = y + n;
     memset(sum, 0, n * sizeof *sum);
     for (size_t term = 0; term < options->terms; term++) {
-      transform_reals(&dft, operand(options, first, 0, item, term), x);
-      transform_reals(&dft, operand(options, second, 1, item, term), y);
+      transform_reals(&dft, operand(product, 0, item, term), x);
+      transform_reals(&dft, operand(product, 1, item, term), y);
       for (size_t k = 0; k < n; k++) sum[k] += x[k] * y[k] / (double)n;
     }
     tw_dft_apply(&dft, sum, 1, true);
     for (size_t k = length; k < linear; k++)
       sum[k - length] += options->ring == TW_CYCLIC ? sum[k] : -sum[k];
     for (size_t k = 0; k < length; k++)
-      tw_set_real(output, options->type[0] == TW_FLOAT64 ? TW_DOUBLE : TW_FLOAT, item * length + k,
-                  creal(sum[k]));
+      tw_set_real(product->output, options->type[0] == TW_FLOAT64 ? TW_DOUBLE : TW_FLOAT,
+                  item * length + k, creal(sum[k]));
   }
   free(x);
   tw_dft_destroy(&dft);
   return status;
 }
 
-tw_status tw_reference_polymul(const tw_polymul_options *options, tw_coefficient output_type,
-                               const void *first, const void *second, void *output, size_t count,
+tw_status tw_reference_polymul(const tw_reference_product *product, size_t sums,
                                tw_reference_faults *faults) {
-  if (output_type >= TW_FLOAT64) return multiply_reals(options, first, second, output, count);
-  return multiply_integers(options, output_type, first, second, output, count, faults);
+  return product->output_type >= TW_FLOAT64 ? multiply_reals(product, sums)
+                                            : multiply_integers(product, sums, faults);
 }
 
 static void carry(const long_integer *sums, size_t limbs, int64_t base, uint64_t *output) {
@@ -214,7 +229,7 @@ tw_status tw_reference_bigmul(const tw_bigmul_options *options, const uint64_t *
     const polynomial f = {first, TW_UINT64, item * n, n},
                      g = {second, TW_UINT64, options->shared_second ? 0 : item * m, m};
     memset(sums, 0, (n + m) * sizeof *sums);
-    status = exceeds(f, largest) || exceeds(g, largest)
+    status = exceeds(f, largest, 0) || exceeds(g, largest, 0)
                  ? tw_fail(TW_ERROR_ARGUMENT, "an input is larger than was promised")
                  : add_product(f, g, base, sums);
     carry(sums, n + m, base, output + item * (n + m));

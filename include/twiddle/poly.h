@@ -32,6 +32,13 @@ typedef enum tw_route {
   TW_ROUTE_FOURIER = 6         /* real, linear or cyclic: a real FFT */
 } tw_route;
 
+/* With a list of moduli, each polynomial is `modulus_count` residues, one after another. The list
+ * is read while planning, and 0 in it stands for 2^64. */
+#define TW_MOST_MODULI 256
+
+/* 2^64 - 2^32 + 1, the prime of many proof systems. */
+#define TW_GOLDILOCKS UINT64_C(0xffffffff00000001)
+
 /* Each item of the batch is the sum of `terms` products, so it takes that many polynomials from
  * each input. The output's type follows from the rest:
  *
@@ -53,6 +60,15 @@ typedef struct tw_polymul_options {
   tw_route route;         /* to insist on one; TW_ERROR_UNSUPPORTED if it cannot be exact here */
   uint32_t no_doubles;    /* non-zero: use integer arithmetic, as on a device without doubles */
   uint32_t reserved;
+  /* The rest are for integers. */
+  const uint64_t *moduli; /* in place of `modulus`: see TW_MOST_MODULI */
+  size_t modulus_count;
+  uint64_t small[2]; /* with a modulus: a checked bound on each coefficient's distance from a
+                        multiple of q, for speed. It is 1 for a binary or ternary secret */
+  size_t rows;       /* default 1. An item is a matrix of rows x terms first polynomials, times
+                        a vector of `terms` second ones, which is transformed once */
+  size_t limbs;      /* with no modulus: the uint64_t in each result, from 1 to 3, in two's
+                        complement with the lowest first. Three never overflow */
 } tw_polymul_options;
 #define TW_POLYMUL(...) TW_OPTIONS(tw_polymul_options, __VA_ARGS__)
 
@@ -62,12 +78,20 @@ typedef struct tw_ntt_options {
   size_t size;
   size_t length; /* a power of two, up to 2^26 */
   size_t batch;
-  uint64_t modulus; /* an odd prime below 2^62 that has the root */
+  uint64_t modulus; /* an odd prime that has the root: one below 2^62, or TW_GOLDILOCKS */
   uint64_t root;    /* of order n if cyclic, 2n if negacyclic. Default: tw_ntt_root() */
   tw_ring ring;
   tw_direction direction;
   tw_coefficient type;
-  uint32_t bit_reversed; /* non-zero: the values lie in bit-reversed order, which saves a pass */
+  uint32_t bit_reversed;  /* non-zero: the values lie in bit-reversed order, which saves a pass */
+  const uint64_t *moduli; /* in place of `modulus`: primes below 2^62 */
+  size_t modulus_count;
+  const uint64_t *roots; /* in place of `root`: one for each of `moduli` */
+  uint64_t coset;        /* g: the values are those of f(g x). Default 1 */
+  size_t input_length; /* forward: the coefficients given, the rest being zero. Default `length` */
+  uint32_t pairs;      /* non-zero: stop a level early, as FIPS 203 does. The root has half the
+                          order, and value k is the pair f modulo x^2 - (its point) */
+  uint32_t reserved;
 } tw_ntt_options;
 #define TW_NTT(...) TW_OPTIONS(tw_ntt_options, __VA_ARGS__)
 
@@ -81,6 +105,8 @@ typedef struct tw_modmul_options {
   tw_coefficient type;
   uint32_t shared_second;
   uint32_t reserved;
+  const uint64_t *moduli; /* in place of `modulus`: see TW_MOST_MODULI */
+  size_t modulus_count;
 } tw_modmul_options;
 #define TW_MODMUL(...) TW_OPTIONS(tw_modmul_options, __VA_ARGS__)
 
@@ -104,11 +130,24 @@ TW_API tw_status tw_polymul(tw_context *context, const tw_polymul_options *optio
 /* Plans evaluation at the roots of unity, or interpolation from them. */
 TW_API tw_status tw_plan_ntt(tw_context *context, const tw_ntt_options *options, tw_plan **plan);
 
+/* Plans products of two inputs that are transforms made with these options: value by value, or
+ * pair by pair. `type` is that of both inputs. */
+TW_API tw_status tw_plan_ntt_product(tw_context *context, const tw_ntt_options *options,
+                                     tw_plan **plan);
+
 /* g^((q - 1) / order) for the least non-residue g of the odd prime q. `order` is a power of two. */
 TW_API tw_status tw_ntt_root(uint64_t modulus, uint64_t order, uint64_t *root);
 
 /* Plans element-by-element products of two inputs, modulo any q. */
 TW_API tw_status tw_plan_modmul(tw_context *context, const tw_modmul_options *options,
+                                tw_plan **plan);
+
+/* Plans element-by-element sums, likewise. */
+TW_API tw_status tw_plan_modadd(tw_context *context, const tw_modmul_options *options,
+                                tw_plan **plan);
+
+/* Plans element-by-element differences: the first input less the second. */
+TW_API tw_status tw_plan_modsub(tw_context *context, const tw_modmul_options *options,
                                 tw_plan **plan);
 
 TW_END_DECLARATIONS

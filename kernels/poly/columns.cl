@@ -19,7 +19,7 @@ INLINE uint word_number(strip at, const poly_array *array, uint point, uint colu
   for (uint i = 0; i < LANES; i++) starts[i] = start + (ulong)i * down;                \
   SHARE_GRID (group, (1u << t.bits) / LANES, column, t.copies) {                       \
     const uint word = word_number(at, &array, group * LANES, column);                  \
-    local wvec *place = word_place(t.tiles + column * t.pitch, t.bits, group * LANES); \
+    local cell *place = cell_place(t.tiles + column * t.pitch, t.bits, group * LANES); \
     wvec block[LANES];                                                                 \
     body                                                                               \
   }
@@ -30,7 +30,7 @@ INLINE void load_columns(tree t, strip at, poly_array array, global const void *
       PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
     read_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down);
     enter(block, &array, &s);
-    UNROLLED (int i = 0; i < LANES; i++) place[i] = block[i];
+    UNROLLED (int i = 0; i < LANES; i++) place[i] = cell_of(block[i]);
   });
 }
 
@@ -38,8 +38,7 @@ INLINE void store_columns(tree t, strip at, poly_array array, global void *memor
   EACH_BLOCK({
     UNROLLED (int i = 0; i < LANES; i++)
       PREFETCH((global const ulong *)memory + starts[i] + word + LANES * (ulong)down);
-    UNROLLED (int i = 0; i < LANES; i++) block[i] = place[i];
-    leave(block, &array, &s);
+    leave(block, place, &array, &s);
     write_block(block, memory, array.type, starts, word, (int)array.length - (int)word, down,
                 LANES);
   });
@@ -64,7 +63,7 @@ KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_
   at.polynomial = group / pass->primes;
 
   const field f = OPEN_FIELD(fields + at.prime);
-  const setting s = {f, fields + at.prime, pass->modulus, faults};
+  const setting s = {f, fields + at.prime, fields[at.prime].modulus, faults};
   const bool inverse = pass->steps & STEP_INVERSE;
   tree t = {tiles,
             pass->width,

@@ -46,7 +46,7 @@ KERNEL toeplitz(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar,
     for (ulong term = 0, at = item * pass->terms; term < pass->terms; term++, at++)
       for (uint j = from; j < end; j++) {
         const ulong x = coefficient(first, &a, at, j <= k ? k - j : k + a.length - j, q, faults);
-        const ulong y = coefficient(second, &b, pass->shared ? term : at, j, q, faults);
+        const ulong y = coefficient(second, &b, second_of(pass, item, term), j, q, faults);
         const bool negate = j > k && ring == NEGACYCLIC;
         if (q.present) {
           const ulong p = modulo(add_product((wide){0, 0}, x, y), q);
@@ -56,21 +56,22 @@ KERNEL toeplitz(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar,
           sum = add_triple(sum, signed_product(x, is_signed(a.type), y, is_signed(b.type), negate));
         }
       }
-    const ulong sign = sign_mask(sum.words[0]);
-    if (!q.present && (sum.words[1] != sign || sum.words[2] != sign))
-      atomic_min(faults + FAULT_OVERFLOW, item * to.step + k);
-    write_word(output, item * to.step + k, to.type, sum.words[0]);
+    if (q.present)
+      write_word(output, item * to.step + k, to.type, sum.words[0]);
+    else
+      write_limbs(output, &to, item, k, sum.words, faults);
   }
 }
 
-KERNEL reverse_bits(SPAN(const uchar, input), SPAN(uchar, output), uint bits, uint type,
-                    ulong count) {
+// Of the numbers of values, which are 2^`paired` words each.
+KERNEL reverse_bits(SPAN(const uchar, input), SPAN(uchar, output), uint bits, uint paired,
+                    uint type, ulong count) {
   OPEN(input);
   OPEN(output);
   EACH (i, count) {
     ulong source = i >> bits;
-    for (uint bit = 0; bit < bits; bit++) source = source << 1 | (i >> bit & 1);
-    write_word(output, i, type, read_word(input, source, type));
+    for (uint bit = paired; bit < bits; bit++) source = source << 1 | (i >> bit & 1);
+    write_word(output, i, type, read_word(input, source << paired | (i & paired), type));
   }
 }
 
@@ -87,18 +88,16 @@ INLINE ulong next_limb(triple *sum, poly_modulus radix) {
 }
 
 // Big integers, step 1: each work-item carries through a run of limbs, and keeps what falls out.
-KERNEL carry_runs(global const ulong *coefficients, SPAN(ulong, output), global triple *spills,
+KERNEL carry_runs(global const triple *coefficients, SPAN(ulong, output), global triple *spills,
                   poly_modulus radix, uint limbs, uint run_length, ulong all_runs) {
   OPEN(output);
   const uint runs = (limbs + run_length - 1) / run_length, length = limbs - 1;
   const ulong run = get_global_id(0), item = run / runs;
   if (run >= all_runs) return;
-  coefficients += item * 3 * length;
+  coefficients += item * length;
   triple sum = {{0, 0, 0}};
   for (uint k = run % runs * run_length, end = min(k + run_length, limbs); k < end; k++) {
-    if (k < length)
-      sum = add_triple(
-          sum, (triple){{coefficients[k], coefficients[length + k], coefficients[2 * length + k]}});
+    if (k < length) sum = add_triple(sum, coefficients[k]);
     output[item * limbs + k] = next_limb(&sum, radix);
   }
   spills[run] = sum;

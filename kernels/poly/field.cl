@@ -1,5 +1,6 @@
-// The arithmetic that FIELD selects. Each field has the same functions, on an `element` of PARTS
-// vectors of words. OPEN_FIELD is a macro, because Oclgrind 21 cannot run it as a function.
+// The arithmetic that FIELD selects. Each field has the same functions, on an `element` that stands
+// for PARTS vectors of words. OPEN_FIELD is a macro, because Oclgrind 21 cannot run it as a
+// function.
 #pragma once
 
 #include "poly/layout.h"
@@ -15,15 +16,36 @@ INLINE wvec to_word(vec x) { return REINTERPRET(ulong, x + ROUNDER) - as_ulong(R
 
 #if FIELD == FIELD_DOUBLES
 #include "poly/field_doubles.cl"
-#elif IS_INTEGER_FIELD(FIELD)
-#include "poly/field_integers.cl"
-#else
+#elif FIELD == FIELD_COMPLEX
 #include "poly/field_complex.cl"
+#elif FIELD == FIELD_GOLDILOCKS_WORDS
+#include "poly/field_goldilocks_words.cl"
+#elif FIELD == FIELD_GOLDILOCKS_DOUBLES
+#include "poly/field_goldilocks_doubles.cl"
+#else
+#include "poly/field_integers.cl"
 #endif
 
-#if FIELD != FIELD_COMPLEX
-// In doubles the product's bound is 1/2 + X e < 1, so adding p to negatives is enough.
-INLINE wvec settle(wvec bits, twiddle scale, field f) {
-  return canonical_product(element_of(bits), scale, f);
-}
+#if FIELD == FIELD_GOLDILOCKS_WORDS || FIELD == FIELD_GOLDILOCKS_DOUBLES
+#include "poly/field_goldilocks.cl"
 #endif
+
+// A cell is what one vector of words becomes in a tile.
+#if PARTS == 1
+typedef element cell;
+INLINE cell cell_of(wvec word) { return element_of(word); }
+// In doubles the product's bound is 1/2 + X e < 1, so adding p to negatives is enough.
+INLINE wvec settle(cell x, twiddle scale, field f) { return canonical_product(x, scale, f); }
+#else
+typedef wvec cell;
+INLINE cell cell_of(wvec word) { return word; }
+#endif
+
+// A sum of any number of products.
+INLINE element gathered(element sum, element term, field f) {
+#if FIELD == FIELD_GOLDILOCKS_DOUBLES
+  return carried(plus(sum, term, f));
+#else
+  return plus(sum, term, f);
+#endif
+}

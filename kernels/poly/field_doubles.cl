@@ -73,7 +73,7 @@ INLINE wvec lift(wvec x, bool narrow, bool has_sign, global const poly_field *gi
   return REINTERPRET(ulong, reduce(to_double(high) * 0x1p32, f) + to_double(x & 0xffffffffUL));
 }
 INLINE element element_of(wvec bits) { return REINTERPRET(double, bits); }
-INLINE wvec park(wvec bits, field f) { return REINTERPRET(ulong, reduce(element_of(bits), f)); }
+INLINE wvec park(element x, field f) { return REINTERPRET(ulong, reduce(x, f)); }
 INLINE wvec canonical_product(element x, twiddle w, field f) {
   x = times(x, w, f);
   return to_word(x < 0 ? x + f.prime : x);

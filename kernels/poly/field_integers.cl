@@ -53,4 +53,4 @@ INLINE wvec lift(wvec x, bool narrow, bool has_sign, global const poly_field *gi
   return minus(rest & ~negative, rest & negative, f);
 }
 INLINE element element_of(wvec bits) { return bits; }
-INLINE wvec park(wvec bits, field f) { return fold(bits, SPREAD * f.prime); }
+INLINE wvec park(element x, field f) { return fold(x, SPREAD * f.prime); }

@@ -20,7 +20,7 @@ INLINE wvec gather_residue(global const ulong *residues, global const poly_finis
   return sum;
 }
 
-#if FIELD != FIELD_COMPLEX
+#if SERVES_SEVERAL_PRIMES(FIELD)
 
 #define EACH_PRIME(i)                         \
   UNROLLED (uint i = 0; i < MOST_PRIMES; i++) \
@@ -53,7 +53,7 @@ INLINE wvec combine(const wvec *digits, global const poly_finish *job,
   } else {
     EACH_PRIME (i) sum.low += digits[i] * fields[i].weight;
   }
-  return subtract_modulo(modulo(sum, q), job->offset, q.value);
+  return subtract_modulo(modulo(sum, q), job->offset[0], q.value);
 }
 
 // The true value v has |v| < P/2, and so has its low word w. They are equal just if they agree
@@ -73,9 +73,11 @@ INLINE void check_fit(wvec word, const wvec *residues, global const poly_finish 
     if (lanes[lane]) atomic_min(faults + FAULT_OVERFLOW, number + lane);
 }
 
-INLINE void to_three_words(wvec *words, const wvec *digits, global const poly_finish *job,
-                           global const poly_field *fields) {
-  words[0] = words[1] = words[2] = 0;
+// Horner's rule on three limbs, and then the offset.
+INLINE void write_wide(global void *output, ulong item, uint k, const wvec *digits,
+                       global const poly_finish *job, global const poly_field *fields,
+                       global uint *faults) {
+  wvec words[3] = {0};
   UNROLLED (int i = MOST_PRIMES - 1; i >= 0; i--) {
     if (i >= job->primes) continue;
     const wide low = add_product((wide){0, digits[i]}, words[0], fields[i].prime);
@@ -83,6 +85,18 @@ INLINE void to_three_words(wvec *words, const wvec *digits, global const poly_fi
     words[2] = words[2] * fields[i].prime + middle.high;
     words[1] = middle.low;
     words[0] = low.low;
+  }
+  ulong limbs[3][LANES];
+  wvec carry = 0;
+  UNROLLED (int i = 0; i < 3; i++) {
+    const wide sum = add_product(add_product((wide){0, words[i]}, carry, 1), job->offset[i], 1);
+    STORE(sum.low, limbs[i]);
+    carry = sum.high;
+  }
+  const poly_array to = job->output;
+  for (uint lane = 0; lane < min(to.length - k, (uint)LANES); lane++) {
+    const ulong own[] = {limbs[0][lane], limbs[1][lane], limbs[2][lane]};
+    write_limbs(output, &to, item, k + lane, own, faults);
   }
 }
 
@@ -92,11 +106,13 @@ KERNEL finish(global const ulong *residues, SPAN(uchar, output), global const po
               global const poly_field *fields, global uint *faults, uint items) {
   OPEN(output);
   const poly_array to = job->output;
-  EACH_IN_ROWS (k, to.length, LANES, item, items) {
-    const ulong at = item * to.step + k;
-    const int live = to.length - k;
-    wvec result = gather_residue(residues, job, item, k, fields->prime);
-#if FIELD != FIELD_COMPLEX
+  const uint apart = job->mode == FINISH_FOLDED ? job->primes : 1;
+  EACH_IN_ROWS (k, to.length, LANES, row, items * apart) {
+    const uint item = apart > 1 ? (uint)row / apart : row, own = row - item * apart;
+    const ulong at = item * to.step + own * to.prime_step + k;
+    wvec result =
+        gather_residue(residues + own * job->residues.prime_step, job, item, k, fields[own].prime);
+#if SERVES_SEVERAL_PRIMES(FIELD)
     if (job->mode != FINISH_FOLDED) {
       wvec known[MOST_PRIMES] = {result}, digits[MOST_PRIMES] = {0};
       EACH_PRIME (i) {
@@ -104,21 +120,17 @@ KERNEL finish(global const ulong *residues, SPAN(uchar, output), global const po
         if (i)
           known[i] = gather_residue(residues + i * job->residues.prime_step, job, item, k, prime);
         // Adding (P - 1) / 2, which is (p - 1) / 2 modulo each p, makes the value non-negative.
-        digits[i] = job->mode == FINISH_WIDE ? known[i] : add_modulo(known[i], prime / 2, prime);
+        digits[i] = add_modulo(known[i], prime / 2, prime);
       }
       to_digits(digits, job, fields);
       if (job->mode == FINISH_WIDE) {
-        wvec words[3];
-        to_three_words(words, digits, job, fields);
-        result = words[0];
-        write_words(output, at + to.length, to.type, live, words[1]);
-        write_words(output, at + 2 * to.length, to.type, live, words[2]);
-      } else {
-        result = combine(digits, job, fields);
+        write_wide(output, item, k, digits, job, fields, faults);
+        continue;
       }
+      result = combine(digits, job, fields);
       if (job->mode == FINISH_CHECKED) check_fit(result, known, job, fields, at, faults);
     }
 #endif
-    write_words(output, at, to.type, live, result);
+    write_words(output, at, to.type, to.length - k, result);
   }
 }

@@ -3,11 +3,15 @@
 
 #include "common/types.h"
 
-#define FIELD_DOUBLES 0 /* residues modulo p < 2^50, held in doubles */
-#define FIELD_WORDS 1   /* residues modulo p < 2^62 */
-#define FIELD_COMPLEX 2 /* the twist: small integers in a complex FFT */
-#define FIELD_LIMBS 3   /* residues modulo p < 2^60, multiplied in two parts */
-#define IS_INTEGER_FIELD(field) ((field) == FIELD_WORDS || (field) == FIELD_LIMBS)
+#define FIELD_DOUBLES 0            /* residues modulo p < 2^50, held in doubles */
+#define FIELD_WORDS 1              /* residues modulo p < 2^62 */
+#define FIELD_COMPLEX 2            /* the twist: small integers in a complex FFT */
+#define FIELD_LIMBS 3              /* residues modulo p < 2^60, multiplied in two parts */
+#define FIELD_GOLDILOCKS_WORDS 4   /* residues modulo 2^64 - 2^32 + 1 */
+#define FIELD_GOLDILOCKS_DOUBLES 5 /* the same, each held in two doubles */
+#define IS_INTEGER_FIELD(field) \
+  ((field) == FIELD_WORDS || (field) == FIELD_LIMBS || (field) == FIELD_GOLDILOCKS_WORDS)
+#define SERVES_SEVERAL_PRIMES(field) ((field) == FIELD_DOUBLES || (field) == FIELD_WORDS)
 
 enum { MOST_PRIMES = 4 };
 
@@ -33,6 +37,7 @@ typedef struct {
 } poly_constant;
 
 typedef struct {
+  poly_modulus modulus; /* of the coefficients that come in */
   u64 prime;
   u64 inverse; /* of the prime: modulo 2^64, or as a double */
   poly_constant one, scale;
@@ -48,10 +53,12 @@ typedef struct {
  * p × prime_step + i × step + r × pitch + j, unless r × pitch + j reaches `length`. */
 typedef struct {
   u64 step, prime_step;
-  u64 largest; /* the last word that needs no reduction; with no modulus, the promised magnitude */
+  u64 largest; /* the promised magnitude; under a modulus that of centred residues, or 0 for none */
   u32 length, pitch;
   u32 type;
-  u32 narrow; /* once reduced modulo q, the words are in the field's range as they are */
+  u32 narrow;  /* once reduced modulo q, the words are in the field's range as they are */
+  u32 centred; /* residues with a promised magnitude enter the field as signed numbers */
+  u32 limbs;   /* words to a signed result */
 } poly_array;
 
 enum { STEP_FORWARD = 1, STEP_MULTIPLY = 2, STEP_FORWARD_SECOND = 4, STEP_INVERSE = 8 };
@@ -66,21 +73,23 @@ typedef struct {
   u32 steps, root;
   u32 bits, levels; /* of the tile; one level fewer than bits leaves pairs */
   u32 row_bits, row_length;
-  u32 levels_before; /* column passes: done by earlier ones */
-  u32 width;         /* vectors side by side in a tile */
-  u32 terms, shared; /* row pass */
-  u32 partial_bits;  /* a long sum is shared by 2^this lanes, and added up at the finish */
+  u32 levels_before;  /* column passes: done by earlier ones */
+  u32 width;          /* vectors side by side in a tile */
+  u32 terms, sharers; /* row pass: this many sums in turn have the same second polynomials */
+  u32 partial_bits;   /* a long sum is shared by 2^this lanes, and added up at the finish */
   u32 primes;
 } poly_pass;
 
-/* FOLDED: the residues are the results. COMBINED: modulo q, or signed and sure to fit. CHECKED:
- * signed. WIDE: as three arrays of words, the lowest first. */
+/* FOLDED: each prime's residues are results. COMBINED: modulo q, or signed and sure to fit.
+ * CHECKED: signed. WIDE: signed, in several limbs. */
 enum { FINISH_FOLDED, FINISH_COMBINED, FINISH_CHECKED, FINISH_WIDE };
+
+enum { MODULAR_PRODUCT, MODULAR_SUM, MODULAR_DIFFERENCE };
 
 typedef struct {
   poly_array residues, output;
   poly_modulus modulus;
-  u64 offset; /* half the product of the primes, modulo q */
+  u64 offset[3]; /* half the product of the primes: modulo q, or negated in three limbs if WIDE */
   u32 primes, partials;
   u32 fold; /* the tw_ring to fold a linear product into */
   u32 mode;

@@ -1,20 +1,66 @@
-// Element-wise products modulo any q.
+// Element-wise arithmetic modulo any q. Rows take the moduli in turn.
 #include "poly/words.cl"
 
-KERNEL modmul(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
-              global const poly_pass *pass, ulong items) {
+INLINE wvec multiply_modulo(wvec a, wvec b, poly_modulus q) {
+  return modulo(add_product((wide){0, 0}, a, b), q);
+}
+
+KERNEL pointwise_modulo(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
+                        global const poly_modulus *moduli, uint modulus_count, uint operation,
+                        uint type, uint shared, uint length, ulong rows) {
   OPEN(first);
   OPEN(second);
   OPEN(output);
-  const poly_array array = pass->first;
-  const poly_modulus q = pass->modulus;
-  EACH_IN_ROWS (k, array.length, LANES, item, items) {
-    const ulong at = item * array.step + k;
-    const int live = array.length - k;
-    wvec words[] = {read_words(first, at, array.type, live),
-                    read_words(second, pass->shared ? k : at, array.type, live)};
-    admit(words, 2, &array, q, 0);
-    write_words(output, at, array.type, live,
-                modulo(add_product((wide){0, 0}, words[0], words[1]), q));
+  EACH_IN_ROWS (k, length, LANES, row, rows) {
+    const ulong own = modulus_count > 1 ? row % modulus_count : 0, at = row * length + k;
+    const poly_modulus q = moduli[own];
+    const int live = length - k;
+    wvec x[] = {read_words(first, at, type, live),
+                read_words(second, shared ? own * length + k : at, type, live)};
+    reduce_words(x, 2, type, q);
+    write_words(output, at, type, live,
+                operation == MODULAR_SUM          ? add_modulo(x[0], x[1], q.value)
+                : operation == MODULAR_DIFFERENCE ? subtract_modulo(x[0], x[1], q.value)
+                                                  : multiply_modulo(x[0], x[1], q));
+  }
+}
+
+// LANES pairs, as their first members and their second.
+ROUTINE wide read_pairs(global const void *array, ulong at, uint type, int live, poly_modulus q) {
+  wvec x[] = {read_words(array, at, type, live), read_words(array, at + LANES, type, live - LANES)};
+  reduce_words(x, 2, type, q);
+#if LANES == 1
+  return (wide){x[1], x[0]};
+#else
+  return (wide){(wvec)(x[0].odd, x[1].odd), (wvec)(x[0].even, x[1].even)};
+#endif
+}
+
+// Products of linear polynomials modulo x² - point.
+KERNEL multiply_pairs(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
+                      global const poly_modulus *moduli, uint modulus_count,
+                      global const ulong *points, uint type, uint pairs, ulong rows) {
+  OPEN(first);
+  OPEN(second);
+  OPEN(output);
+  EACH_IN_ROWS (k, pairs, LANES, row, rows) {
+    const ulong own = row % modulus_count, at = 2 * (row * pairs + k);
+    const poly_modulus q = moduli[own];
+    const int live = 2 * (pairs - k);
+    const wide a = read_pairs(first, at, type, live, q), b = read_pairs(second, at, type, live, q);
+    const wvec point = read_words(points, own * pairs + k, WORD_UINT64, live / 2),
+               wrapped = multiply_modulo(a.high, b.high, q),
+               crossed = multiply_modulo(a.low, b.high, q);
+    // A product and a residue together stay below q², so one division serves both.
+    const wvec low = modulo(
+                   add_product((wide){0, multiply_modulo(wrapped, point, q)}, a.low, b.low), q),
+               high = modulo(add_product((wide){0, crossed}, a.high, b.low), q);
+#if LANES == 1
+    const wvec results[] = {low, high};
+#else
+    const wvec results[] = {PICK(low, high, IN_TURN, 0), PICK(low, high, IN_TURN, 1)};
+#endif
+    UNROLLED (int i = 0; i < 2; i++)
+      write_words(output, at + i * LANES, type, live - i * LANES, results[i]);
   }
 }

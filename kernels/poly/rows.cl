@@ -21,10 +21,9 @@ INLINE ulong row_start(units u, uint lane, uint round, int operand, const poly_a
   global const poly_pass *pass = u.pass;
   const uint unit = u.first + min(lane, u.count - 1), row = unit & ((1u << pass->row_bits) - 1);
   const ulong sum = unit >> pass->row_bits, term = min(term_of(u, lane, round), pass->terms - 1);
-  const ulong polynomial = operand == OUTPUT ? sum
-                           : operand == SECOND && pass->shared
-                               ? term
-                               : (sum >> pass->partial_bits) * pass->terms + term;
+  const ulong polynomial = operand == OUTPUT   ? sum
+                           : operand == SECOND ? second_of(pass, sum >> pass->partial_bits, term)
+                                               : (sum >> pass->partial_bits) * pass->terms + term;
   return u.prime * array->prime_step + polynomial * array->step + (ulong)row * array->pitch;
 }
 
@@ -54,8 +53,8 @@ ROUTINE void load_rows(local element *tiles, units u, uint round, int operand,
     read_block(block, memory, array.type, starts, j, (int)min(array.length, words) - (int)j, 0);
     enter(block, &array, &s);
     TRANSPOSE(wvec, block);
-    local wvec *place = word_place(tiles + column * tile_pitch(bits), bits, j);
-    UNROLLED (int i = 0; i < LANES; i++) place[i * PARTS] = block[i];
+    local cell *place = cell_place(tiles + column * tile_pitch(bits), bits, j);
+    UNROLLED (int i = 0; i < LANES; i++) place[i * PARTS] = cell_of(block[i]);
   })
 }
 
@@ -64,9 +63,7 @@ INLINE void store_rows(local element *tiles, units u, global void *memory, setti
   const uint bits = u.pass->bits, round = 0, words = min(array.length, (uint)PARTS << bits);
   EACH_BLOCK(OUTPUT, words, {
     wvec block[LANES];
-    local const wvec *place = word_place(tiles + column * tile_pitch(bits), bits, j);
-    UNROLLED (int i = 0; i < LANES; i++) block[i] = place[i * PARTS];
-    leave(block, &array, &s);
+    leave(block, cell_place(tiles + column * tile_pitch(bits), bits, j), &array, &s);
     TRANSPOSE(wvec, block);
     write_block(block, memory, array.type, starts, j, words - j, 0, (int)u.count - (int)column);
   })
@@ -82,11 +79,13 @@ INLINE wvec lanes_with_terms(units u, uint column, uint round) {
 
 INLINE void accumulate(local element *sum, element term, uint round, wvec mask, field f) {
   if (round) {
-    UNROLLED (int part = 0; part < PARTS; part++) ((wvec *)&term)[part] &= mask;
-    term = plus(*sum, term, f);
+    UNROLLED (int part = 0; part < sizeof term / sizeof mask; part++) ((wvec *)&term)[part] &= mask;
+    term = gathered(*sum, term, f);
   }
   *sum = term;
 }
+
+#define CAN_STOP_EARLY (SERVES_SEVERAL_PRIMES(FIELD) || FIELD == FIELD_LIMBS)
 
 // A tree that stops a level early leaves pairs, which multiply modulo x² ∓ the last twiddle.
 INLINE void multiply_rows(tree t, local element *sums, units u, uint round, uint first, uint count,
@@ -100,7 +99,7 @@ INLINE void multiply_rows(tree t, local element *sums, units u, uint round, uint
     local element *sum = sums + column * t.pitch;
     const uint j = first + (i << paired), low = SLOT(j), high = SLOT(j + 1);
     element term = product(a[low], b[low], f);
-    if (PARTS == 1 && paired) {
+    if (CAN_STOP_EARLY && paired) {
       const element wrapped = times(product(a[high], b[high], f),
                                     TWIDDLE(((t.node << t.levels) + j / 2) / 2, factor), f);
       term = j & 2 ? minus(term, wrapped, f) : plus(term, wrapped, f);
@@ -138,7 +137,7 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
   const units u = {pass, first_unit, min(all_units - first_unit, width * LANES),
                    (uint)get_group_id(0) % pass->primes};
   const field f = OPEN_FIELD(fields + u.prime);
-  const setting s = {f, fields + u.prime, pass->modulus, faults};
+  const setting s = {f, fields + u.prime, fields[u.prime].modulus, faults};
   const uint rounds = (pass->terms + (1u << pass->partial_bits) - 1) >> pass->partial_bits;
   local element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
 
@@ -163,9 +162,14 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
   const uint bytes =
       min(pass->first.length, pass->first.pitch) * LANES * (is_short(pass->first.type) ? 4 : 8);
   const uint looks = points / 8 * pass->levels + 1;
+  const uint ahead = SHIFTED || pass->partial_bits || rounds > 8 ? 1 : rounds;
+  global const uchar *coming = row_address(first, next, FIRST, pass->first);
+  const uint share = steps & STEP_FORWARD_SECOND ? ahead * bytes : ahead * bytes / 2;
   lookahead inputs;
-  plan_lookahead(&inputs, row_address(first, next, FIRST, pass->first),
-                 row_address(second, next, SECOND, pass->second), bytes, looks * down.copies);
+  plan_lookahead(&inputs, coming,
+                 steps & STEP_FORWARD_SECOND ? row_address(second, next, SECOND, pass->second)
+                                             : coming + share,
+                 share, ahead * looks * down.copies);
   global const uchar *results = row_address(output, u, OUTPUT, pass->output);
   lookahead outputs;
   plan_lookahead(&outputs, results, results + bytes / 2, bytes / 2, looks);

@@ -11,18 +11,18 @@ typedef struct {
 } setting;
 
 // The twist keeps a polynomial's upper half in the imaginary parts.
-INLINE local wvec *word_place(local element *tile, uint bits, uint j) {
+INLINE local cell *cell_place(local element *tile, uint bits, uint j) {
 #if PARTS == 1
-  return (local wvec *)(tile + SLOT(j));
+  return tile + SLOT(j);
 #else
-  return (local wvec *)part_at(tile + SLOT(j & ((1u << bits) - 1)), j >> bits);
+  return (local cell *)part_at(tile + SLOT(j & ((1u << bits) - 1)), j >> bits);
 #endif
 }
 
 INLINE void enter(wvec *words, const poly_array *array, const setting *s) {
   if (array->type == WORD_RESIDUE) return;
   admit(words, LANES, array, s->modulus, s->faults);
-  const bool has_sign = !s->modulus.present && is_signed(array->type);
+  const bool has_sign = s->modulus.present ? array->centred : is_signed(array->type);
   if (array->narrow) {
     UNROLLED (int i = 0; i < LANES; i++)
       words[i] = lift(words[i], true, false, s->given, s->arithmetic);
@@ -32,12 +32,12 @@ INLINE void enter(wvec *words, const poly_array *array, const setting *s) {
   }
 }
 
-INLINE void leave(wvec *words, const poly_array *array, const setting *s) {
+INLINE void leave(wvec *words, local const cell *place, const poly_array *array, const setting *s) {
   if (array->type == WORD_RESIDUE) {
-    UNROLLED (int i = 0; i < LANES; i++) words[i] = park(words[i], s->arithmetic);
+    UNROLLED (int i = 0; i < LANES; i++) words[i] = park(place[i * PARTS], s->arithmetic);
   } else {
     const twiddle scale = constant_of(s->given->scale);
-    UNROLLED (int i = 0; i < LANES; i++) words[i] = settle(words[i], scale, s->arithmetic);
+    UNROLLED (int i = 0; i < LANES; i++) words[i] = settle(place[i * PARTS], scale, s->arithmetic);
   }
 }
 

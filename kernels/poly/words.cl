@@ -123,16 +123,71 @@ INLINE void write_words(global void *array, ulong index, uint type, int live, wv
     STORE(value, (global ulong *)array + index);
 }
 
-// Brings `count` vectors of coefficients into [0, q), or checks them against their promise. Inputs
-// are nearly always reduced already, so that is tested first.
-INLINE void admit(wvec *words, int count, const poly_array *array, poly_modulus q,
-                  global uint *faults) {
-  const bool by_magnitude = !q.present && is_signed(array->type);
+INLINE ulong largest_of(const wvec *words, int count, bool by_magnitude) {
   wvec top = 0;
   UNROLLED (int i = 0; i < count; i++)
     top = larger(top, by_magnitude ? magnitude(words[i]) : words[i]);
-  if (largest_lane(top) <= array->largest) return;
-  if (!q.present) atomic_min(faults + FAULT_PROMISE, 0);
-  if (q.present)
-    UNROLLED (int i = 0; i < count; i++) words[i] = reduce_coefficient(words[i], array->type, q);
+  return largest_lane(top);
+}
+
+// Inputs are nearly always reduced already, so that is tested first. Read as unsigned, a negative
+// word is above LONG_MAX.
+INLINE void reduce_words(wvec *words, int count, uint type, poly_modulus q) {
+  if (largest_of(words, count, false) <= min(q.value - 1, is_signed(type) ? (ulong)LONG_MAX : ~0UL))
+    return;
+  UNROLLED (int i = 0; i < count; i++) words[i] = reduce_coefficient(words[i], type, q);
+}
+
+// Words above q/2 lose q, unless they are negative. That keeps each word's residue or, where an
+// unsigned one seems to turn negative, leaves a magnitude above q. So a magnitude of at most q/2
+// can be believed, and only words that are far out need a division.
+INLINE bool centre_within(wvec *words, int count, uint type, poly_modulus q, ulong largest) {
+  const ulong half_way = (q.value - 1) / 2 + (q.value - 1) % 2;
+  wvec moved[LANES];
+  UNROLLED (int i = 0; i < count; i++) {
+    const wvec positive = is_signed(type) ? words[i] & ~sign_mask(words[i]) : words[i];
+    moved[i] = positive > half_way ? words[i] - q.value : words[i];
+  }
+  if (largest_of(moved, count, true) <= min(largest, half_way)) {
+    UNROLLED (int i = 0; i < count; i++) words[i] = moved[i];
+    return true;
+  }
+  UNROLLED (int i = 0; i < count; i++) {
+    const wvec rest = reduce_coefficient(words[i], type, q);
+    words[i] = rest > half_way ? rest - q.value : rest;
+  }
+  return largest_of(words, count, true) <= largest;
+}
+
+// Checks up to LANES vectors of coefficients against their promise, and brings them into [0, q).
+INLINE void admit(wvec *words, int count, const poly_array *array, poly_modulus q,
+                  global uint *faults) {
+  bool is_kept = true;
+  if (!q.present) {
+    is_kept = largest_of(words, count, is_signed(array->type)) <= array->largest;
+  } else if (!array->largest) {
+    reduce_words(words, count, array->type, q);
+  } else {
+    is_kept = centre_within(words, count, array->type, q, array->largest);
+    if (!array->centred)
+      UNROLLED (int i = 0; i < count; i++) words[i] += q.value & sign_mask(words[i]);
+  }
+  if (!is_kept) atomic_min(faults + FAULT_PROMISE, 0);
+}
+
+// Which second polynomial goes with a sum's term.
+INLINE ulong second_of(global const poly_pass *pass, uint sum, ulong term) {
+  return (ulong)(pass->sharers > 1 ? sum / pass->sharers : sum) * pass->terms + term;
+}
+
+// Keeps the low limbs of a signed result, which fits if the others only repeat its sign.
+INLINE void write_limbs(global void *output, const poly_array *to, ulong item, uint k,
+                        const ulong *words, global uint *faults) {
+  const ulong at = item * to->step + (ulong)k * to->limbs;
+  UNROLLED (uint i = 0; i < 3; i++) {
+    if (i < to->limbs)
+      ((global ulong *)output)[at + i] = words[i];
+    else if (i && words[i] != (ulong)((long)words[i - 1] >> 63))
+      atomic_min(faults + FAULT_OVERFLOW, item * to->length + k);
+  }
 }

@@ -91,3 +91,26 @@ def test_clipping_is_reported_and_never_wraps(command):
     square = np.where(np.arange(20000) // 100 % 2, 32767, -32767)
     got, report = filtered_sound(command, square, "--high", 2000)
     assert report["clipped"] > 0 and (np.sign(got) == np.sign(square)).all()
+
+
+@pytest.mark.parametrize(
+    ("words", "q"),
+    [
+        ("0xD01", 3329),
+        ("2^31-1", 2**31 - 1),
+        ("2^64 - 2^32 + 1", 2**64 - 2**32 + 1),
+        ("3^5", 243),
+        ("2**64", 2**64),
+        ("0x10000000000000000", 2**64),
+    ],
+)
+def test_moduli_as_people_write_them(command, words, q):
+    Path("a.txt").write_text("1 2 3\n")
+    Path("x.txt").write_text("0 1\n")
+    said = command("polymul", "a.txt", "x.txt", "--ring", "negacyclic", "--mod", words).stdout
+    assert said.split() == [str(q - 3), "1", "2"]
+
+
+@pytest.mark.parametrize("words", ["2^64+1", "2^", "0x", "1", "5-7", "99^99", "2^31-", "-3"])
+def test_what_is_no_modulus(command, words):
+    command.refuses("polymul", "a", "b", "--mod", words, naming=[words], status=2)

@@ -14,7 +14,7 @@ PROGRAMS = sorted(
     if "#pragma once" not in path.read_text()
 )
 ONLY_ON_A_CPU = "fft/folded.cl", "fft/relay.cl", "filter/windows.cl"
-PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], [f"-DFIELD={field}" for field in range(4)]
+PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], [f"-DFIELD={field}" for field in range(6)]
 VARIANTS = {
     "fft/fixed.cl": [
         f"{precision} -DRADICES=3,5,8 -DPOINTS=120 -DCOLUMNS=8 -DINVERSE=1 -DTWIDDLED=1 "
@@ -29,9 +29,7 @@ VARIANTS = {
     "poly/real.cl": PRECISIONS,
     "poly/rows.cl": [
         *(f"{field} -DSHIFTED=0" for field in FIELDS),
-        "-DFIELD=0 -DSHIFTED=1",
-        "-DFIELD=1 -DSHIFTED=1",
-        "-DFIELD=3 -DSHIFTED=1",
+        *(f"{field} -DSHIFTED=1" for field in FIELDS if field != "-DFIELD=2"),
     ],
 }
 SHAPE = "-DLANES=1 -DTHREADS=64 -DGROUP_SHARE=4096"

@@ -1,63 +1,4 @@
-#include <inttypes.h>
-
-#include "support.h"
-
-__extension__ typedef unsigned __int128 uint128;
-
-#define POWER(k) (UINT64_C(1) << (k))
-
-/* Primes on both sides of each switch between routes and fields, and moduli that are none. */
-static const uint64_t moduli[] = {2,
-                                  17,
-                                  3329,
-                                  12289,
-                                  8380417,
-                                  1073479681,
-                                  2013265921,
-                                  3221225473,
-                                  POWER(32),
-                                  562949953392641,
-                                  562949953443841,
-                                  1125899906826241,
-                                  1125899906856961,
-                                  POWER(52) - 10,
-                                  1152921504606830593,
-                                  1152921504606994433,
-                                  4611686018427322369,
-                                  4611686018427457537,
-                                  POWER(63),
-                                  UINT64_C(18446744069414584321),
-                                  UINT64_MAX,
-                                  0 /* 2^64 */};
-
-static tw_polymul_options modulo(uint64_t q, tw_polymul_options options) {
-  options.modulus = q;
-  options.modulus_log2 = q ? 0 : 64;
-  return options;
-}
-
-static uint64_t *random_words(size_t count) {
-  uint64_t *words = array(count, sizeof *words);
-  for (size_t i = 0; i < count; i++) words[i] = random_word();
-  return words;
-}
-
-/* Returns the route taken. */
-static tw_route expect_reference(tw_polymul_options options, const void *first,
-                                 const void *second) {
-  tw_plan *plan;
-  OK(tw_plan_polymul(device, &options, &plan));
-  const size_t bytes = tw_plan_bytes(plan, TW_OUTPUT);
-  const tw_route route = tw_polymul_route(plan);
-  void *got = array(bytes, 1);
-  OK(tw_run_pair(plan, first, second, got));
-  if (memcmp(got, RESULT(first, second, tw_plan_polymul, reference, &options), bytes) != 0)
-    fail_msg("%s: ring %d, %zu x %zu, %zu items of %zu terms, modulo %" PRIu64,
-             tw_plan_method(plan), options.ring, options.length[0], options.length[1],
-             options.batch, options.terms, options.modulus);
-  tw_plan_destroy(plan);
-  return route;
-}
+#include "poly/words.h"
 
 static void reference_matches_the_schoolbook(void **state) {
   const size_t n = 100;
@@ -83,25 +24,15 @@ static void random_problems_match_the_reference(void **state) {
                    .terms = random_below(3) ? 1 : 1 + random_below(11),
                    .ring = (tw_ring)random_below(3),
                    .type = {(tw_coefficient)random_below(4), (tw_coefficient)random_below(4)},
-                   .shared_second = random_below(2), .no_doubles = random_below(2)));
+                   .shared_second = random_below(2), .no_doubles = random_below(2),
+                   .rows = random_below(4)));
     options.length[1] =
         options.ring == TW_LINEAR ? lengths[random_below(COUNT(lengths))] : options.length[0];
     const size_t polynomials = options.batch * options.terms;
-    expect_reference(options, random_words(polynomials * options.length[0]),
+    expect_reference(options, random_words(3 * polynomials * options.length[0]),
                      random_words(polynomials * options.length[1]));
     forget_arrays();
   }
-}
-
-/* Rows of all q - 1, all q/2, all q/2 + 1, and alternating signs at both magnitudes. */
-enum { WORST_CASES = 5 };
-static uint64_t *worst_cases(size_t n, uint64_t q) {
-  const uint64_t half = (q - 1) / 2 + (q - 1) % 2;
-  const uint64_t patterns[WORST_CASES][2] = {
-      {q - 1, q - 1}, {half, half}, {half + 1, half + 1}, {half, q - half}, {q - 1, 1}};
-  uint64_t *words = array(WORST_CASES * n, sizeof *words);
-  for (size_t i = 0; i < WORST_CASES * n; i++) words[i] = patterns[i / n][i % 2];
-  return words;
 }
 
 static void worst_cases_are_exact(void **state) {
@@ -172,6 +103,7 @@ static void long_products_match_a_closed_form(void **state) {
   } cases[] = {{1 << 13, 1125899906826241},
                {1 << 13, 1152921504606830593},
                {1 << 17, 0},
+               {1 << 12, TW_GOLDILOCKS},
                {100003, POWER(61) - 1}};
   for (size_t c = 0; c < 2 * COUNT(cases); c++) {
     const size_t n = cases[c / 2].n;
@@ -293,18 +225,6 @@ static void the_ntt_evaluates_at_the_roots(void **state) {
           TW_ERROR_ARGUMENT, "order 512");
 }
 
-static void modular_pointwise_products(void **state) {
-  for (size_t i = 0; i < COUNT(moduli); i++) {
-    const tw_modmul_options options =
-        TW_MODMUL(.length = 37, .batch = 3, .modulus = moduli[i],
-                  .modulus_log2 = moduli[i] ? 0 : 64, .type = (tw_coefficient)(i % 2),
-                  .shared_second = i % 3 == 0);
-    const uint64_t *a = random_words(111), *b = random_words(111),
-                   *got = RESULT(a, b, tw_plan_modmul, device, &options);
-    assert_memory_equal(got, RESULT(a, b, tw_plan_modmul, reference, &options), 111 * sizeof *a);
-  }
-}
-
 /* (B^n - 1)² = B^2n - 2 B^n + 1, which carries the whole way. */
 static void big_integers_carry(void **state) {
   const size_t n = 3000;
@@ -359,7 +279,7 @@ int main(void) {
                                      cmocka_unit_test(real_products_take_their_routes),
                                      cmocka_unit_test(a_prepared_operand_outlives_its_buffer),
                                      cmocka_unit_test(the_ntt_evaluates_at_the_roots),
-                                     cmocka_unit_test(modular_pointwise_products),
+
                                      cmocka_unit_test(big_integers_carry),
                                      cmocka_unit_test(big_integers_of_mixed_signs_and_sizes)};
   return RUN_TESTS(tests);

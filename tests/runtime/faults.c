@@ -33,6 +33,9 @@ JOB(ring_product, noise, noise, tw_plan_polymul,
 JOB(wide_product, noise, noise, tw_plan_polymul, &TW_POLYMUL(.length = {300}, .modulus_log2 = 64))
 JOB(real_product, noise, noise, tw_plan_polymul, &TW_POLYMUL(.length = {300}, .type = {TW_FLOAT32, TW_FLOAT32}))
 JOB(ntt, noise, NULL, tw_plan_ntt, &TW_NTT(.length = 256, .modulus = 12289, .ring = TW_CYCLIC))
+JOB(residues, noise, noise, tw_plan_polymul, &TW_POLYMUL(.length = {16}, .moduli = (uint64_t[]){97, 6}, .modulus_count = 2))
+JOB(coset, noise, NULL, tw_plan_ntt, &TW_NTT(.length = 16, .modulus = 97, .ring = TW_CYCLIC, .coset = 5))
+JOB(pairs, noise, noise, tw_plan_ntt_product, &TW_NTT(.length = 16, .modulus = 97, .ring = TW_CYCLIC, .pairs = 1))
 JOB(bigmul, noise, noise, tw_plan_bigmul, &TW_BIGMUL(.limbs = {300}))
 JOB(direct_blur, noise, NULL, tw_plan_gaussian, &small, &TW_GAUSSIAN(.sigma = 1))
 JOB(alpha_blur, noise, NULL, tw_plan_gaussian, &TW_IMAGE(.width = 40, .height = 24, .channels = 2, .has_alpha = 1),
@@ -129,10 +132,11 @@ static void fail_each_call_of(job work, tw_device kind) {
   assert_int_equal(shim.allocations, allocations);
 }
 
-static const job jobs[] = {short_fft,    chirp_fft,    real_fft,     wide_fft, dct,    shift,
-                           ring_product, wide_product, real_product, ntt,      bigmul, direct_blur,
-                           wide_blur,    alpha_blur,   bandpass,     spectrum, notch,  deblur,
-                           compress,     inpaint,      classic,      embed,    detect, buffers};
+static const job jobs[] = {
+    short_fft,    chirp_fft,    real_fft,   wide_fft, dct,      shift,  ring_product,
+    wide_product, real_product, ntt,        residues, coset,    pairs,  bigmul,
+    direct_blur,  wide_blur,    alpha_blur, bandpass, spectrum, notch,  deblur,
+    compress,     inpaint,      classic,    embed,    detect,   buffers};
 
 static void on_the_device(void **state) {
   for (size_t i = 0; i < COUNT(jobs); i++) fail_each_call_of(jobs[i], TW_DEVICE_AUTO);

@@ -74,6 +74,10 @@ static void products(void **state) {
   TRY(0, x, NULL, tw_plan_ntt,
       &TW_NTT(.length = 32, .modulus = 1152921504606830593, .ring = TW_CYCLIC));
   TRY(0, x, y, tw_plan_modmul, &TW_MODMUL(.length = 37, .modulus = 1000003, .type = TW_INT32));
+  TRY(0, x, y, tw_plan_ntt_product,
+      &TW_NTT(.length = 16, .modulus = 17, .ring = TW_NEGACYCLIC, .pairs = 1));
+  TRY(0, x, y, tw_plan_polymul,
+      &TW_POLYMUL(.length = {16}, .modulus = TW_GOLDILOCKS, .ring = TW_NEGACYCLIC, .rows = 2));
   TRY(0, x, y, tw_plan_bigmul, &TW_BIGMUL(.limbs = {1020, 5}, .batch = 5));
   TRY(1e-6, x, y, tw_plan_polymul, &TW_POLYMUL(.length = {3}, .type = {TW_FLOAT32, TW_FLOAT32}));
   TRY(1e-6, x, y, tw_plan_polymul,

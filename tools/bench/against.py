@@ -18,25 +18,25 @@ from race import Array, Contender, Settings, heading, multiple, race, row, verif
 from versions import THIS, Version
 
 HEIGHT, WIDTH = 3000, 4000
+GOLDILOCKS = 2**64 - 2**32 + 1
 NOISE = 0.9  # what a busy machine can make of an unchanged line
 
 # What is timed, and what then gives its result.
 Entry = tuple[Contender, Callable[[], Array]]
+Enter = Callable[[Version], Entry]
 
 
 class Work(NamedTuple):
     """The two results must agree within `tolerance`; or, given the `truth`, each is scored."""
 
     name: str
-    enter: Callable[[Version], Entry]
+    enter: Enter
     tolerance: float = 0
     target: float = NOISE
     truth: Array | None = None
 
 
-def _job(
-    settings: Settings, planner: str, arrays: list[Array], **options: object
-) -> Callable[[Version], Entry]:
+def _job(settings: Settings, planner: str, arrays: list[Array], **options: object) -> Enter:
     def enter(version: Version) -> Entry:
         context = version.package._devices.context_for(settings.device)
         job = Job(context, planner, arrays, version.package, **options)
@@ -47,7 +47,7 @@ def _job(
 
 def _call(
     settings: Settings, function: str, image: Array, *arguments: Any, **options: Any
-) -> Callable[[Version], Entry]:
+) -> Enter:
     def enter(version: Version) -> Entry:
         out = np.empty_like(image)
         work = getattr(version.package, function)
@@ -56,6 +56,10 @@ def _call(
         ), lambda: out
 
     return enter
+
+
+def _either(ours: Enter, theirs: Enter) -> Enter:
+    return lambda version: (ours if version is THIS else theirs)(version)
 
 
 def _bytes(image: Array) -> Array:
@@ -88,6 +92,62 @@ def _products(settings: Settings) -> Iterator[Work]:
             f"negacyclic, n = {n}, {name}",
             _job(settings, "polymul", [f, g, f], batch=len(f), **ring),
         )
+
+
+def _rings(settings: Settings) -> Iterator[Work]:
+    """What we do in one plan, against what the other version has to do without it."""
+    random = np.random.default_rng(0)
+
+    def job(arrays: list[Array], n: int, q: int, **options: object) -> Enter:
+        ring = {
+            "length": (n, n),
+            "ring": 2,
+            "modulus": q % 2**64,
+            "modulus_log2": 64 * (q == 2**64),
+        }
+        return _job(settings, "polymul", arrays, **ring, **options)
+
+    for n in 1024, 65536:
+        f, g = random.integers(0, GOLDILOCKS, (2, (1 << 21) // n, n), np.uint64)
+        yield Work(f"Goldilocks, n = {n}", job([f, g, f], n, GOLDILOCKS, batch=len(f)), target=2)
+    for bits in 32, 64:
+        f = random.integers(0, 2**bits, (2048, 1024), np.uint64)
+        plain = partial(
+            job,
+            [f, random.integers(-1, 2, f.shape).view(np.uint64) & np.uint64(2**bits - 1), f],
+            1024,
+            2**bits,
+            batch=len(f),
+        )
+        yield Work(
+            f"2^{bits}, n = 1024, one operand ternary",
+            _either(plain(small=(0, 1)), plain()),
+            target=1.5,
+        )
+
+    primes = np.array(products.primes_below(2**60, 8192, 30), np.uint64)
+    f, g = random.integers(0, primes[:, None], (2, 30, 4096), np.uint64)
+
+    def one_by_one(version: Version) -> Entry:
+        calls = [
+            job([x, y, x], 4096, int(q))(version) for x, y, q in zip(f, g, primes, strict=True)
+        ]
+        return lambda: [run() for run, _ in calls], lambda: np.array([take() for _, take in calls])
+
+    together = job([f, g, f], 4096, 0, moduli=primes.tobytes(), modulus_count=30)
+    yield Work("30 moduli of 60 bits, n = 4096", _either(together, one_by_one), target=2)
+
+    a, s = (
+        random.integers(0, 3329, (10000, 3, 3, 256)),
+        random.integers(0, 3329, (10000, 1, 3, 256)),
+    )
+
+    def nine_products(version: Version) -> Entry:
+        run, take = job([a, np.repeat(s, 3, 1), a], 256, 3329, batch=90000)(version)
+        return run, lambda: take().sum(2) % 3329
+
+    whole = job([a, s, s[:, 0].copy()], 256, 3329, batch=10000, rows=3, terms=3)
+    yield Work("10,000 matrices of 3 x 3 modulo 3329", _either(whole, nine_products), target=1.5)
 
 
 def _filters(settings: Settings) -> Iterator[Work]:
@@ -131,7 +191,7 @@ def _restoration(settings: Settings) -> Iterator[Work]:
     blind, told = (_call(settings, "deblur", _bytes(shaken), *given) for given in ((), (path,)))
     yield Work(
         "deblur: we find the kernel, they are given it",
-        lambda version: (blind if version is THIS else told)(version),
+        _either(blind, told),
         target=2.5,
         truth=truth,
     )
@@ -162,6 +222,7 @@ def _folders(settings: Settings) -> Iterator[Work]:
 GROUPS = {
     "fft": _transforms,
     "products": _products,
+    "rings": _rings,
     "filters": _filters,
     "restoration": _restoration,
     "inpainting": _inpainting,

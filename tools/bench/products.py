@@ -1,5 +1,6 @@
 """Exact products against NTL, FLINT and GMP."""
 
+import itertools
 import importlib.util
 import multiprocessing
 import time
@@ -155,3 +156,9 @@ def _big_integers(settings: Settings) -> None:
 def table(settings: Settings) -> None:
     _moduli(settings)
     _big_integers(settings)
+
+
+def primes_below(limit: int, step: int, count: int) -> list[int]:
+    """That are 1 modulo `step`, by Fermat's test. The library checks them properly."""
+    candidates = range(limit - step + 1, step, -step)
+    return list(itertools.islice((q for q in candidates if pow(2, q - 1, q) == 1), count))

@@ -185,7 +185,7 @@ static void restore_tile(solver *s, size_t column, size_t row, size_t first) {
     const component *part = &s->components[first + k];
     restore(s, tile, part, tw_plane_at(s->pairs, s->grid, 2 * k));
     for (size_t c = 0; c < s->together; c++)
-      mixture.weights[c][k] = (float)(part->source.weights[c] / part->gain / part->gain);
+      mixture.weights[3 * c + k] = (float)(part->source.weights[c] / part->gain / part->gain);
   }
   picture to = s->job->from;
   to.type = s->job->output_type;

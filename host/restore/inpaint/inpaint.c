@@ -33,7 +33,8 @@ static size_t grid_shift(size_t iteration, double rate, size_t side) {
  */
 static void descend_overlapping(tw_plan *plan, const tw_canvas *canvas,
                                 const tw_inpaint_options *options, double white) {
-  const double step = 2.4, last_threshold = 0.008;
+  /* A long descent gets nearer to the sparsest picture, which is not the truest. */
+  const double step = 2.4, last_threshold = 0.008 * fmax(cbrt(options->iterations / 50.0), 1);
   const bool best = options->method == TW_INPAINT_BEST;
   tw_blocks_of scales[] = {{16, best ? 0.3 : 1}, {32, 0.5}, {8, 0.2}};
   const size_t scale_count = best ? TW_COUNT(scales) : 1, iterations = options->iterations;

@@ -25,11 +25,11 @@ typedef struct {
   float clipped; /* where all those channels reach this, the plane is only a lower bound */
 } deblur_component;
 
-/* The way back, for a part of a tile: channel[first + c] = mean + Σ weights[c][k] plane[k]. */
+/* The way back, for a part of a tile: channel[first + c] = mean + Σ weights[3c + k] plane[k]. */
 typedef struct {
   u32 left, top, width, height; /* in the image */
   u32 first, count;
-  float weights[3][3], mean;
+  float weights[9], mean; /* Mesa 22 miscounts the size of an array of arrays */
 } deblur_mixture;
 
 /* A step towards the kernel of `side` taps each way. Its rows are `pitch` apart, a multiple of 16.

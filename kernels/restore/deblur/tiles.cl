@@ -66,7 +66,7 @@ KERNEL paste_tile(SPAN(const float, planes), SPAN(uchar, image), ulong plane_ste
       values[k] = k < mixture.count ? planes[k * plane_step + y * tile.width + x] : 0;
     UNROLLED (uint c = 0; c < 3; c++) {
       float sum = 0;
-      UNROLLED (uint k = 0; k < 3; k++) sum += mixture.weights[c][k] * values[k];
+      UNROLLED (uint k = 0; k < 3; k++) sum += mixture.weights[3 * c + k] * values[k];
       if (c < mixture.count) write_sample(image, at + c, p.type, (sum + mixture.mean) * white);
     }
   }

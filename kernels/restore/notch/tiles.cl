@@ -24,7 +24,7 @@ KERNEL cut_tiles(global const float *planes, SPAN(const int2, corners), global c
   local float parts[THREADS * LANES];
   const int n = set.side;
   const int2 corner = corners[get_group_id(0) / set.planes];
-  const int2 inside = min(corner + n, (int2)(size.width, size.height)) - max(corner, 0);
+  const int2 inside = min(corner + n, (int2)(size.width, size.height)) - max(corner, (int2)0);
   planes += get_group_id(0) % set.planes * (ulong)size.width * size.height;
   tiles += get_group_id(0) * n * n;
   vec sum = 0;

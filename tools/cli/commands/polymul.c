@@ -5,30 +5,78 @@
 #include "cli/arrays.h"
 #include "cli/json.h"
 #include "cli/polynomial_file.h"
+#include "formats/text.h"
 
 static tw_ring ring;
 static modulus q;
 static uint32_t sum;
 
-static bool parse_modulus(const option *self, const char *text) {
-  const bool is_power = !strncmp(text, "2^", 2);
-  const char *rest = scan_whole(is_power ? text + 2 : text, &q.value);
-  q.given = rest && !*rest && (is_power ? q.value >= 1 && q.value <= 64 : q.value >= 2);
-  if (q.given && is_power) q.value = UINT64_C(2) << (q.value - 1);
-  if (!strcmp(text, "18446744073709551616")) q = (modulus){true, 0};
-  return q.given ||
-         fail("%s takes a number from 2 to 2^64, in decimal or as 2^k, not '%s'", self->name, text);
+__extension__ typedef __int128 wide;
+static const wide far_too_large = (wide)1 << 66;
+
+/* A number in decimal or after 0x, or a power of one. Returns what follows it, or NULL. */
+static const char *scan_term(const char *text, wide *value) {
+  text += strspn(text, " ");
+  const bool is_hex = !strncasecmp(text, "0x", 2);
+  const char *start = text + (is_hex ? 2 : 0),
+             *end = start + strspn(start, is_hex ? "0123456789abcdefABCDEF" : "0123456789");
+  *value = 0;
+  for (text = start; text < end && *value < far_too_large; text++)
+    *value = *value * (is_hex ? 16 : 10) + text_digit(*text);
+  if (end == start || *value >= far_too_large) return NULL;
+  text += strspn(text, " ");
+  if (*text != '^' && strncmp(text, "**", 2) != 0) return text;
+  const wide base = *value;
+  uint64_t exponent;
+  text = scan_whole(text + strspn(text, "^* "), &exponent);
+  if (!text || exponent > 65) return NULL;
+  for (*value = 1; exponent--; *value *= base)
+    if (base && *value > far_too_large / base) return NULL;
+  return text + strspn(text, " ");
 }
 
-/* Knowing it lets the plan take fewer primes. */
+static bool parse_modulus(const option *self, const char *text) {
+  wide total = 0, term;
+  const char *rest = scan_term(text, &total);
+  while (rest && (*rest == '+' || *rest == '-')) {
+    const int sign = *rest == '-' ? -1 : 1;
+    rest = scan_term(rest + 1, &term);
+    total += sign * term;
+  }
+  q = (modulus){rest && !*rest && total >= 2 && total <= (wide)1 << 64, (uint64_t)total};
+  return q.given ||
+         fail("%s takes a number from 2 to 2^64, such as 3329, 0xd01, 2^32 or 2^31-1, not '%s'",
+              self->name, text);
+}
+
+/* Knowing it lets the plan take fewer primes. Under a modulus, q - 1 counts as -1. */
 static uint64_t largest_magnitude(const npy_array *array) {
   uint64_t largest = 1;
-  for (size_t i = 0; i < array->count; i++) {
+  for (size_t i = 0; i < array->count && !(q.given && largest >> 20); i++) {
     const uint64_t word = npy_word(array, i),
-                   size = array->kind == 'i' && word >> 63 ? -word : word;
-    if (size > largest) largest = size;
+                   size = array->kind == 'i' && word >> 63 ? -word : word,
+                   nearest = q.given && size <= q.value - 1 && q.value - size < size
+                                 ? q.value - size
+                                 : size;
+    if (nearest > largest) largest = nearest;
   }
-  return largest;
+  return q.given && largest >> 20 ? 0 : largest;
+}
+
+/* With zeros, as a ring needs. */
+static bool lengthen(polynomials *batch, size_t length) {
+  const size_t from = batch->length * batch->array.item_bytes,
+               to = length * batch->array.item_bytes;
+  if (to <= from) return true;
+  char *padded = allocate_zeros(batch->count, to);
+  if (!padded) return false;
+  for (size_t i = 0; i < batch->count; i++)
+    memcpy(padded + i * to, (char *)batch->array.data + i * from, from);
+  free(batch->array.data);
+  batch->array.data = padded;
+  batch->array.shape[batch->array.rank - 1] = batch->length = length;
+  batch->array.count = batch->count * length;
+  return true;
 }
 
 static bool unify_reals(npy_array *a, npy_array *b) {
@@ -84,9 +132,10 @@ static bool multiply(task *t, polynomials *a, polynomials *b) {
                  .modulus_log2 = q.given && !q.value ? 64 : 0, .ring = ring,
                  .type = {coefficient_type(&a->array), coefficient_type(&b->array)},
                  .shared_second = b->count < a->count);
-  if (product.kind == 'i') {
-    options.largest[0] = largest_magnitude(&a->array);
-    options.largest[1] = largest_magnitude(&b->array);
+  if (product.kind != 'f') {
+    uint64_t *bounds = q.given ? options.small : options.largest;
+    bounds[0] = largest_magnitude(&a->array);
+    bounds[1] = largest_magnitude(&b->array);
   }
   const computation work = {plan_products, &options,    sizeof options, a->array.data,
                             b->array.data, note_method, t->json};
@@ -108,9 +157,10 @@ static bool process(task *t) {
   polynomials a, b = {0};
   bool ok = read_polynomials(t->input, q, &a);
   if (ok && !(ok = read_polynomials(t->second, q, &b))) t->culprit = t->second;
-  if (ok && ring != TW_LINEAR && a.length != b.length)
-    ok = fail("its polynomials have length %zu and those of %s have %zu; a ring needs them equal",
-              a.length, t->second, b.length);
+  if (ok && ring != TW_LINEAR && a.length != b.length) {
+    remark("the shorter polynomials are padded with zeros to the ring's length");
+    ok = lengthen(&a, b.length) && lengthen(&b, a.length);
+  }
   ok = ok &&
        require_matching_batches(t, (size_t[]){a.count, b.count},
                                 (const size_t *[]){a.lines, b.lines}) &&
@@ -128,7 +178,8 @@ const command polymul_command = {
         (const option[]){
             {"--ring", "linear|cyclic|negacyclic", "as they are, modulo x^n - 1, or modulo x^n + 1",
              parse_choice, &ring},
-            {"--mod", "Q", "reduce the coefficients; in decimal, or as 2^k", parse_modulus},
+            {"--mod", "Q", "reduce the coefficients; such as 3329, 0xd01, 2^32 or 2^64-2^32+1",
+             parse_modulus},
             {"--sum", NULL, "add the batch's products", parse_flag, &sum},
             {0}},
     .traits = READS_PAIR,

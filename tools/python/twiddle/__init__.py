@@ -32,6 +32,7 @@ from ._restore import (
     watermark_detect,
     watermark_embed,
 )
+from ._ring import Ring
 from ._selftest import selftest
 
 __version__: str = _library.tw_version().decode()
@@ -46,6 +47,7 @@ __all__ = [
     "Noise",
     "OutOfMemoryError",
     "ResultOverflowError",
+    "Ring",
     "UnsupportedError",
     "bandpass",
     "bigmul",

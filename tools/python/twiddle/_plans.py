@@ -4,7 +4,7 @@ import functools
 import weakref
 from collections.abc import Callable, Hashable
 from ctypes import byref, c_void_p
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -46,13 +46,24 @@ class Plan:
         self.bytes = tuple(library.tw_plan_bytes(self.handle, operand) for operand in range(3))
 
 
+class Shelf:
+    """The plans of the latest requests. A plan runs in one thread at a time, so each has a list."""
+
+    all: ClassVar["weakref.WeakSet[Shelf]"] = weakref.WeakSet()
+
+    def __init__(self, room: int) -> None:
+        self.idle = functools.lru_cache(room)(_no_plans)
+        self.all.add(self)
+
+    def __reduce__(self) -> tuple[type["Shelf"], tuple[int | None]]:
+        return Shelf, (self.idle.cache_info().maxsize,)
+
+
 def _no_plans(request: Request) -> list[Plan]:
     return []
 
 
-# A plan runs in one thread at a time, so each request has a list of its idle plans.
-_idle_small = functools.lru_cache(64)(_no_plans)
-_idle_large = functools.lru_cache(4)(_no_plans)
+_small, _large = Shelf(64), Shelf(4)
 
 
 def forget_plans() -> None:
@@ -60,8 +71,8 @@ def forget_plans() -> None:
 
     >>> forget_plans()
     """
-    _idle_small.cache_clear()
-    _idle_large.cache_clear()
+    for shelf in list(Shelf.all):
+        shelf.idle.cache_clear()
 
 
 def packed(array: Array, dtype: DTypeLike) -> Array:
@@ -88,6 +99,7 @@ def run(
     dtype: DTypeLike,
     out: Array | None,
     inspect: Callable[[Plan], None] | None = None,
+    shelf: Shelf | None = None,
 ) -> Array:
     """Runs a plan on packed arrays. The result goes straight into `out` if that is packed too."""
     if out is not None:
@@ -97,7 +109,7 @@ def run(
         if out is not None and out.flags.carray and out.dtype.isnative
         else np.empty(shape, dtype)
     )
-    idle = (_idle_small if first.nbytes < _LARGE_BYTES else _idle_large)(request)
+    idle = (shelf or (_small if first.nbytes < _LARGE_BYTES else _large)).idle(request)
     try:
         plan = idle.pop()
     except IndexError:

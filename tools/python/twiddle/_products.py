@@ -1,51 +1,34 @@
 """Exact products of polynomials and of big integers."""
 
 import math
-import numbers
 import operator
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from ._coefficients import (
+    CODES,
+    RINGS,
+    coefficients,
+    magnitude_bound,
+    modulus,
+    padded,
+    small_bound,
+    spread,
+)
 from ._devices import Device
-from ._errors import ArgumentError, ResultOverflowError
+from ._errors import ArgumentError
 from ._library import choice
 from ._plans import Array, Request, deliver, describe, packed, run
 
-_TYPES = (np.uint64, np.int64, np.uint32, np.int32, np.float64, np.float32)
-_CODES = {np.dtype(kind): code for code, kind in enumerate(_TYPES)}
 
-
-def _from_python(values: ArrayLike, mod: int | None) -> Array:
-    """NumPy would round a list that mixes negative integers with very large ones."""
-    objects = np.array(values, object)
-    if not all(isinstance(value, numbers.Integral) for value in objects.flat):
-        return np.array(objects.tolist())
-    integers = [int(value) % mod if mod else int(value) for value in objects.flat]
-    try:
-        return np.array(integers, np.uint64 if mod else np.int64).reshape(objects.shape)
-    except OverflowError:
-        raise ResultOverflowError("a coefficient overflows 64 bits") from None
-
-
-def _coefficients(values: ArrayLike, mod: int | None) -> Array:
-    array = (
-        values
-        if isinstance(values, np.ndarray) and values.dtype != object
-        else _from_python(values, mod)
-    )
-    if array.dtype.kind not in ("biu" if mod else "biuf") or array.itemsize > 8:
-        raise TypeError(
-            f"coefficients cannot be {array.dtype}" + (" under a modulus" if mod else "")
-        )
-    if not array.ndim or not array.shape[-1]:
-        raise ArgumentError(f"a polynomial cannot have the shape {array.shape}")
-    return packed(array, f"{array.dtype.kind.replace('b', 'u')}{max(array.itemsize, 4)}")
-
-
-def _magnitude_bound(array: Array) -> int:
-    """It lets the plan take fewer primes. A power of two keeps the plans few."""
-    return (1 << max(int(array.max()), -int(array.min()), 1).bit_length()) - 1
+def _as_integers(limbs: Array) -> Array:
+    raw, size = limbs.astype("<u8", copy=False).tobytes(), 8 * limbs.shape[-1]
+    integers = [
+        int.from_bytes(raw[at : at + size], "little", signed=True)
+        for at in range(0, len(raw), size)
+    ]
+    return np.array(integers, object).reshape(limbs.shape[:-1])
 
 
 def _result_type(a: Array, b: Array, mod: int | None) -> DTypeLike:
@@ -63,21 +46,28 @@ def polymul(
     mod: int | None = None,
     *,
     sum: bool = False,
+    wide: bool = False,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
     """Products of polynomials along the last axis, lowest degree first; other axes broadcast.
 
     `ring` is "linear", "cyclic" or "negacyclic", and `mod` is from 2 to 2**64. Integer results are
-    exact, or `ResultOverflowError` is raised. `sum` adds up the whole batch's products.
+    exact, or `ResultOverflowError` is raised. `sum` adds up the whole batch's products. In a ring
+    the shorter operand is padded. `wide` gives Python's integers, which never overflow.
+
+    Beware: under a modulus the result is unsigned, and NumPy turns uint64 beside int64 into floats,
+    which lose digits. `Ring` has sums that are exact.
 
     >>> polymul([1, 2], [3, 4], "negacyclic", 17).tolist()
     [12, 10]
     """
-    mod = None if mod is None else operator.index(mod)
-    if mod is not None and not 2 <= mod <= 2**64:
-        raise ArgumentError(f"mod must be from 2 to 2**64, not {mod}")
-    f, g = _coefficients(a, mod), _coefficients(b, mod)
+    mod = None if mod is None else modulus(mod)
+    f, g = coefficients(a, mod), coefficients(b, mod)
+    if wide and (mod or "f" in (f.dtype.kind, g.dtype.kind)):
+        raise ArgumentError("wide results are for integers with no modulus")
+    if choice("ring", ring, RINGS):
+        f, g = (padded(x, max(f.shape[-1], g.shape[-1])) for x in (f, g))
     if "f" in (f.dtype.kind, g.dtype.kind) and f.dtype != g.dtype:
         f, g = packed(f, np.float64), packed(g, np.float64)
     batch = (
@@ -90,16 +80,16 @@ def polymul(
         f, g = g, f
     n, m, shared = f.shape[-1], g.shape[-1], g.size == g.shape[-1] and not sum
     if f.size != count * n:
-        f = packed(np.broadcast_to(f, (*batch, n)), f.dtype)
+        f = spread(f, (*batch, n))
     if g.size != count * m and not shared:
-        g = packed(np.broadcast_to(g, (*batch, m)), g.dtype)
+        g = spread(g, (*batch, m))
 
     shape, dtype = (
         (*(() if sum else batch), n + m - 1 if ring == "linear" else n),
         _result_type(f, g, mod),
     )
     if not count:
-        return deliver(np.zeros(shape, dtype), out)
+        return deliver(np.zeros(shape, object if wide else dtype), out)
     options = describe(
         "polymul_options",
         length=(n, m),
@@ -107,12 +97,17 @@ def polymul(
         terms=count if sum else 1,
         modulus=(mod or 0) % 2**64,
         modulus_log2=64 * (mod == 2**64),
-        largest=(_magnitude_bound(f), _magnitude_bound(g)) if dtype is np.int64 else (0, 0),
-        ring=choice("ring", ring, ("linear", "cyclic", "negacyclic")),
-        type=(_CODES[f.dtype], _CODES[g.dtype]),
+        largest=(magnitude_bound(f), magnitude_bound(g)) if dtype is np.int64 else (0, 0),
+        ring=RINGS.index(ring),
+        type=(CODES[f.dtype], CODES[g.dtype]),
         shared_second=shared,
+        small=(small_bound(f, mod), small_bound(g, mod)) if mod else (0, 0),
+        limbs=3 if wide else 1,
     )
-    return run(Request("polymul", device, (options,)), f, g, shape, dtype, out)
+    request = Request("polymul", device, (options,))
+    if wide:
+        return deliver(_as_integers(run(request, f, g, (*shape, 3), np.uint64, None)), out)
+    return run(request, f, g, shape, dtype, out)
 
 
 def _limbs(number: int) -> Array:
