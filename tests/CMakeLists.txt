@@ -4,24 +4,38 @@ pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
 add_library(test_support STATIC support.c)
 target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/kernels)
 target_compile_options(test_support PUBLIC -Wno-unused-parameter)
-target_link_libraries(test_support PUBLIC twiddle_static PkgConfig::cmocka OpenCL::OpenCL Threads::Threads m)
+target_link_libraries(test_support PUBLIC twiddle_static PkgConfig::cmocka)
+
+function(add_suites)
+  foreach(suite IN LISTS ARGN)
+    cmake_path(GET suite FILENAME name)
+    add_executable(test_${name} ${suite}.c)
+    target_link_libraries(test_${name} PRIVATE test_support)
+    add_test(NAME ${name} COMMAND test_${name})
+  endforeach()
+endfunction()
+
+set(kernel_suites fft/transforms fft/elementwise poly/products poly/rings filter/filters filter/compress
+                  restore/notch restore/deblur restore/inpainting)
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # The rest need the GNU linker, or Linux's drivers and tools.
+  list(REMOVE_ITEM kernel_suites filter/filters)
+  add_suites(${kernel_suites})
+  return()
+endif()
+add_suites(${kernel_suites})
+target_link_libraries(test_support PUBLIC OpenCL::OpenCL Threads::Threads m)
 
 # The shim takes over every function that it defines a wrapper for.
 add_library(test_shim OBJECT runtime/shim.c)
+target_include_directories(test_shim PUBLIC ${PROJECT_SOURCE_DIR}/host)
 target_link_libraries(test_shim PUBLIC test_support)
 file(READ runtime/shim.c shim)
 string(REGEX MATCHALL "[( ](cl[A-Z][A-Za-z]+|[mc]alloc|aligned_alloc|free)[,)]" wrapped "${shim}")
 list(TRANSFORM wrapped REPLACE "^.(.*).$" "LINKER:--wrap=\\1")
 target_link_options(test_shim INTERFACE ${wrapped})
 
-set(kernel_suites fft/transforms fft/elementwise poly/products poly/rings filter/filters filter/compress
-                  restore/notch restore/deblur restore/inpainting)
-foreach(suite IN LISTS kernel_suites ITEMS runtime/contract runtime/threads runtime/limits runtime/faults runtime/tour)
-  cmake_path(GET suite FILENAME name)
-  add_executable(test_${name} ${suite}.c)
-  target_link_libraries(test_${name} PRIVATE test_support)
-  add_test(NAME ${name} COMMAND test_${name})
-endforeach()
+add_suites(runtime/contract runtime/threads runtime/limits runtime/faults runtime/tour)
 
 set(locales ${CMAKE_CURRENT_BINARY_DIR}/locales)
 file(MAKE_DIRECTORY ${locales})
@@ -32,6 +46,8 @@ foreach(name filters limits faults tour)
   target_link_libraries(test_${name} PRIVATE test_shim)
 endforeach()
 
+target_compile_definitions(test_limits PRIVATE _GNU_SOURCE)
+
 file(GLOB_RECURSE kernel_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/*.cl)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernel_files})
 foreach(file IN LISTS kernel_files)
@@ -40,7 +56,7 @@ foreach(file IN LISTS kernel_files)
   list(TRANSFORM found REPLACE ".* (.*)" "\"\\1\",")
   string(APPEND kernel_names ${found})
 endforeach()
-target_include_directories(test_tour PRIVATE ${PROJECT_SOURCE_DIR}/host)
+target_include_directories(test_tour PRIVATE ${PROJECT_BINARY_DIR}/host)
 target_compile_definitions(test_tour PRIVATE "KERNEL_NAMES=${kernel_names}")
 
 add_subdirectory(drivers)
@@ -51,8 +67,7 @@ add_subdirectory(fuzz)
 
 add_library(wrong_kernel MODULE cli/wrong_kernel.c)
 target_compile_definitions(wrong_kernel PRIVATE _GNU_SOURCE)
-target_include_directories(wrong_kernel PRIVATE ${PROJECT_SOURCE_DIR}/include ${OpenCL_INCLUDE_DIRS})
-target_link_libraries(wrong_kernel PRIVATE ${CMAKE_DL_LIBS})
+target_include_directories(wrong_kernel SYSTEM PRIVATE ${OpenCL_INCLUDE_DIR})
 
 # These need the packages that tools/run installs. Python cannot load a sanitized library.
 find_package(Python3 REQUIRED)

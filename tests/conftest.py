@@ -48,7 +48,7 @@ class Command:
 
 def pytest_runtest_setup(item):
     for mark in item.iter_markers("needs"):
-        if not shutil.which(mark.args[0]):
+        if not (shutil.which(mark.args[0]) or Path("/", mark.args[0]).is_file()):
             give_up = pytest.fail if os.environ.get("TWIDDLE_REQUIRE_TOOLS") else pytest.skip
             give_up(f"{mark.args[0]} is not installed")
 

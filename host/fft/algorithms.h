@@ -30,3 +30,7 @@ typedef struct {
 tw_reduction tw_reduce_real(tw_schedule *schedule, const tw_axis *axis);
 tw_reduction tw_reduce_by_chirp(tw_schedule *schedule, const tw_axis *axis, size_t padded,
                                 tw_span chirp_spectrum);
+
+/* rader.c: batches of a prime length whose predecessor is smooth. */
+bool tw_suits_rader(const tw_schedule *schedule, const tw_axis *axis);
+void tw_schedule_rader(tw_schedule *schedule, const tw_axis *axis);

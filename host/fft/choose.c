@@ -63,7 +63,9 @@ void tw_axis_schedule(tw_schedule *schedule, const tw_axis *axis) {
              blocked = axis->from.arrangement != TW_STRIDED || axis->to.arrangement != TW_STRIDED;
   const size_t folded = blocked ? 0 : tw_folded_length(schedule, axis),
                points = tw_one_pass_points(schedule, axis);
-  if (folded) {
+  if (tw_suits_rader(schedule, axis)) {
+    tw_schedule_rader(schedule, axis);
+  } else if (folded) {
     tw_schedule_folded(schedule, axis, chirp_table(schedule, axis, folded));
   } else if (blocked || (points && !(splits && tw_split_is_faster(schedule, axis)))) {
     tw_schedule_one_pass(schedule, axis, chirp_table(schedule, axis, points));

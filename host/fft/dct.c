@@ -3,6 +3,7 @@
 #include "fft/choose.h"
 #include "fft/fft.h"
 #include "reference/reference.h"
+#include "sources.h"
 
 /* The schedule's items are strips: whole arrays, or rows of blocks. */
 typedef struct {
@@ -39,9 +40,50 @@ static void add_axis(tw_schedule *schedule, const tw_dct_options *options, size_
   tw_axis_schedule(schedule, &axis);
 }
 
+enum { BLOCK = 8 };
+
+typedef struct {
+  tw_grid grid;
+  tw_kernel *kernel;
+  tw_span matrix;
+} blocks_state;
+
+static void run_blocks(tw_plan *plan, const tw_job *job) {
+  const blocks_state *s = plan->state;
+  const size_t strips = job->count * s->grid.rows / BLOCK;
+  TW_LAUNCH(plan, s->kernel, tw_row_groups(s->grid.columns, strips), TW_SPAN(job->first),
+            TW_SPAN(job->output), TW_MEMORY(s->matrix), TW_UINT(s->grid.columns / BLOCK),
+            TW_ULONG(strips));
+}
+
+static void plan_blocks(tw_plan *plan, const tw_dct_options *options, tw_grid grid) {
+  const bool inverse = options->direction == TW_INVERSE;
+  const long double gain = 2 * tw_norm_gain(options->norm, options->direction, 2 * BLOCK),
+                    first_gain = options->norm == TW_NORM_ORTHO ? sqrtl(0.5L)
+                                 : inverse                      ? 0.5L
+                                                                : 1;
+  const tw_roots roots = tw_roots_make(plan, (uint64_t)4 * BLOCK, false);
+  tw_table matrix = {.plan = plan, .element_bytes = tw_real_bytes(options->precision)};
+  for (size_t from = 0; from < BLOCK; from++)
+    for (size_t to = 0; to < BLOCK; to++) {
+      const size_t k = inverse ? from : to, j = inverse ? to : from;
+      tw_table_add_real(&matrix, gain * (k ? tw_root(&roots, k * (2 * j + 1)).re : first_gain));
+    }
+  const blocks_state s = {grid,
+                          tw_plan_kernel(plan, &tw_source_fft_blocks, 1, "cosine_blocks",
+                                         "-DDOUBLE=%d", options->precision),
+                          tw_table_upload(&matrix)};
+  tw_plan_describe(plan, "matrices of 8 x 8");
+  tw_plan_keep(plan, run_blocks, &s, sizeof s);
+}
+
 static void plan_on_device(tw_plan *plan, const tw_dct_options *options, tw_grid grid) {
   const size_t height = tw_or(options->block, grid.rows),
                width = tw_or(options->block, grid.columns);
+  if (height == BLOCK && width == BLOCK && plan->device->lanes > 1) {
+    plan_blocks(plan, options, grid);
+    return;
+  }
   const size_t strip = height * grid.columns, real_bytes = tw_real_bytes(options->precision),
                batch = plan->batch;
   const dct_state state = {tw_schedule_begin(plan, real_bytes), grid.rows / height,
@@ -76,6 +118,12 @@ tw_status tw_dct_planner(tw_plan *plan, const void *given) {
     tw_plan_keep(plan, run_reference, &options, sizeof options);
   else
     plan_on_device(plan, &options, grid);
+  tw_dct_options small = options;
+  tw_shrink_for_trial(small.shape);
+  if (small.block) small.shape[0] = small.shape[1] = 3 * (size_t)small.block;
+  const tw_numbers numbers = tw_numbers_of(options.precision);
+  tw_plan_try(plan, &(tw_trial){"a DCT", tw_dct_planner, small.block > 64 ? &options : &small,
+                                numbers, numbers, .in_full = &options});
   return TW_OK;
 }
 

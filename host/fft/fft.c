@@ -2,6 +2,7 @@
 #include "fft/fft.h"
 
 #include "fft/choose.h"
+#include "fft/mirror.h"
 #include "reference/reference.h"
 
 enum { FEWEST_POINTS_TO_COMPILE_FOR = 1 << 20 };
@@ -117,6 +118,14 @@ tw_status tw_fft_planner(tw_plan *plan, const void *given) {
   plan->batch = tw_or(options.batch, 1);
 
   const bool is_real = options.kind == TW_REAL, inverse = options.direction == TW_INVERSE;
+  TW_REQUIRE_AT_MOST(options.reserved, 0);
+  if (options.whole_spectrum) {
+    TW_REQUIRE(is_real && !inverse &&
+                   !(options.output.element | options.output.row | options.output.batch),
+               "a whole spectrum is for a forward real transform with the default output strides");
+    tw_plan_whole_spectrum(plan, tw_fft_planner, options, grid);
+    return TW_OK;
+  }
   const size_t real_bytes = tw_real_bytes(options.precision),
                bins = is_real ? grid.columns / 2 + 1 : grid.columns;
   const size_t outputs = inverse ? grid.columns : bins;
@@ -145,6 +154,12 @@ tw_status tw_fft_planner(tw_plan *plan, const void *given) {
                    "one transform spans %zu bytes, more than the device's largest buffer",
                    tw_max(from.bytes, to.bytes));
   plan_on_device(plan, &options, grid);
+  tw_fft_options small = options;
+  small.input = small.output = (tw_strides){0};
+  tw_shrink_for_trial(small.shape);
+  const tw_numbers numbers = tw_numbers_of(options.precision);
+  tw_plan_try(plan, &(tw_trial){is_real ? "a real FFT" : "an FFT", tw_fft_planner, &small, numbers,
+                                numbers, .in_full = &options});
   return TW_OK;
 }
 

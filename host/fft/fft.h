@@ -3,7 +3,7 @@
 
 #include <twiddle/pointwise.h>
 
-#include "runtime/plan.h"
+#include "runtime/trial.h"
 
 tw_status tw_fft_planner(tw_plan *plan, const void *options);
 tw_status tw_dct_planner(tw_plan *plan, const void *options);
@@ -26,6 +26,13 @@ typedef struct {
 
 tw_status tw_read_shape(const size_t shape[2], tw_grid *grid);
 tw_status tw_check_precision(const tw_plan *plan, tw_precision precision);
+
+/* A shape that the reference is quick on, with the same kinds of factors. */
+void tw_shrink_for_trial(size_t shape[2]);
+
+static inline tw_numbers tw_numbers_of(tw_precision precision) {
+  return precision == TW_DOUBLE ? TW_AS_DOUBLES : TW_AS_FLOATS;
+}
 
 /* The factor that a norm puts on a transform whose round trip multiplies by `round_trip`. */
 long double tw_norm_gain(tw_norm norm, tw_direction direction, long double round_trip);

@@ -23,3 +23,10 @@ long double tw_norm_gain(tw_norm norm, tw_direction direction, long double round
   if (norm == TW_NORM_ORTHO) return 1 / sqrtl(round_trip);
   return (norm == TW_NORM_FORWARD) == (direction == TW_FORWARD) ? 1 / round_trip : 1;
 }
+
+void tw_shrink_for_trial(size_t shape[2]) {
+  while (shape[0] * tw_or(shape[1], 1) > 1 << 17) {
+    size_t *n = &shape[shape[1] > shape[0]];
+    *n = *n % 3 == 0 ? *n / 3 : *n % 5 == 0 ? *n / 5 : *n % 2 == 0 ? *n / 2 : *n / 4 | 1;
+  }
+}

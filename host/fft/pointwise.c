@@ -44,6 +44,12 @@ tw_status tw_pointwise_planner(tw_plan *plan, const void *given) {
                                 "pointwise", "-DDOUBLE=%d", options->precision);
   tw_plan_describe(plan, "pointwise");
   tw_plan_keep(plan, run, &state, sizeof state);
+  tw_pointwise_options small = *options;
+  small.length = 37;
+  small.regularisation = 1;
+  const tw_numbers numbers = tw_numbers_of(options->precision);
+  tw_plan_try(plan,
+              &(tw_trial){"a pointwise product", tw_pointwise_planner, &small, numbers, numbers});
   return TW_OK;
 }
 

@@ -70,13 +70,21 @@ static bool is_plain(const fft_pass *pass) {
   return plain;
 }
 
+/* About a butterfly of 8 for each. With fewer, a large tile leaves a GPU too few warps to hide its
+ * latency. Powers of two keep the general kernel's programs few. */
+static unsigned threads_for(const tw_plan *plan, const fft_pass *pass, bool is_fixed) {
+  const size_t points = (size_t)pass->points * pass->width;
+  return tw_plan_threads(
+      plan, is_fixed ? tw_divide_up(points, 8) : tw_max((size_t)1 << tw_log2_up(points / 10), 128));
+}
+
 static tw_kernel *fixed_kernel(const tw_schedule *schedule, const fft_pass *pass) {
   char radices[2 * MOST_STAGES + 1];
   for (size_t s = 0; s < pass->stage_count; s++)
     snprintf(radices + 2 * s, 3, "%c,", '0' + pass->stages[s].radix);
   const pass_view *from = &pass->from, *to = &pass->to;
-  return tw_plan_kernel(
-      schedule->plan, &tw_source_fft_fixed, 1, "fixed",
+  return tw_plan_group_kernel(
+      schedule->plan, &tw_source_fft_fixed, 1, threads_for(schedule->plan, pass, true), "fixed",
       "-DDOUBLE=%d -DRADICES=%s -DPOINTS=%u -DCOLUMNS=%u -DPITCH=%u -DTRANSFORMS=%u -DOUTER=%u,%u "
       "-DINVERSE=%u -DTWIDDLED=%d "
       "-DFROM=%zu,%zu,%u,%u -DTO=%zu,%zu,%u,%u",
@@ -100,9 +108,10 @@ static tw_kernel *find_kernel(const tw_schedule *schedule, const tw_step *step,
   if (schedule->repays_compiling && schedule->lanes == 1 && is_plain(step->passes))
     return fixed_kernel(schedule, step->passes);
   const bool relay = step->kind == TW_STEP_RELAY;
-  return tw_plan_kernel(plan, relay ? &tw_source_fft_relay : &tw_source_fft_passes, schedule->lanes,
-                        relay ? "relay" : "passes", "-DDOUBLE=%d -DLARGE_RADICES=%d", is_double,
-                        large_radices);
+  return tw_plan_group_kernel(plan, relay ? &tw_source_fft_relay : &tw_source_fft_passes,
+                              schedule->lanes, threads_for(plan, step->passes, false),
+                              relay ? "relay" : "passes", "-DDOUBLE=%d -DLARGE_RADICES=%d",
+                              is_double, large_radices);
 }
 
 void tw_schedule_finish(tw_schedule *schedule) {

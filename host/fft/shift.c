@@ -41,6 +41,10 @@ static tw_status plan_shift(tw_plan *plan, const void *given) {
                                 "roll", "-DDOUBLE=%d", options->precision);
   tw_plan_describe(plan, "roll");
   tw_plan_keep(plan, run, &state, sizeof state);
+  const tw_numbers numbers = tw_numbers_of(options->precision);
+  tw_plan_try(plan, &(tw_trial){"a shift", plan_shift,
+                                &TW_SHIFT(.shape = {3, 37}, .precision = options->precision),
+                                numbers, numbers});
   return TW_OK;
 }
 

@@ -83,7 +83,11 @@ static void add_stages(tw_schedule *schedule, fft_pass *pass) {
     const bool cramped =
         schedule->lanes * schedule->real_bytes == 32 && span > 8 && next_radix(span) == 8;
     const uint32_t radix = cramped ? 4 : (uint32_t)next_radix(span);
-    *stage = (pass_stage){.radix = radix, .span = span, .roots = tw_table_end(factors)};
+    *stage = (pass_stage){.radix = radix,
+                          .span = span,
+                          .roots = tw_table_end(factors),
+                          .per_column = (float)radix / (float)pass->points,
+                          .per_block = (float)radix / (float)span};
     for (size_t k = 0; k < radix; k++)
       tw_table_add_complex(factors, tw_root(&roots, k * (pass->points / radix)));
     stage->twiddles = tw_table_end(factors);
@@ -110,7 +114,7 @@ static uint32_t tile_width(const tw_schedule *schedule, size_t points, size_t tr
       tw_plan_local_bytes(schedule->plan) / (tile_pitch(schedule, points) * slot_bytes(schedule));
   size_t width = 1;
   while (schedule->lanes == 1 && 2 * width <= room && width < transforms &&
-         (width * points < busy || (across && width < GPU_COLUMNS)))
+         (4 * width * points < 3 * busy || (across && width < GPU_COLUMNS)))
     width *= 2;
   return (uint32_t)width;
 }

@@ -13,6 +13,9 @@ static tw_status read_band(const tw_bandpass_options *given, tw_bandpass_options
 static tw_status plan_bandpass(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_bandpass_options options;
   TW_TRY(read_band(given, &options));
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){"a band-pass", plan_bandpass, &TW_BANDPASS(.high = 0.31), 24, 20, 1e-4});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_bandpass, given);
   const double slack = 1e-12; /* so that a bin exactly on a limit is kept */
   const tw_span gains = tw_new_spectrum(plan, frame->from);

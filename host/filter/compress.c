@@ -64,6 +64,11 @@ static tw_status plan_compress(tw_plan *plan, const tw_frame *frame, const void 
              "the share to keep must be above 0, and at most 1");
   TW_REQUIRE_AT_MOST(options.basis, TW_BASIS_DFT);
   TW_REQUIRE_AT_MOST(options.reserved, 0);
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){options.basis == TW_BASIS_DFT ? "compression by DFT" : "compression",
+                          plan_compress, &TW_COMPRESS(.keep = 0.5, .basis = options.basis), 24, 20,
+                          2e-3});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_compress, given);
   compress_state s = {
       .frame = *frame, .keep = options.keep, .cosine = options.basis != TW_BASIS_DFT};

@@ -12,12 +12,23 @@ typedef struct {
   double sigma;         /* what those are a Gaussian of */
 } tw_reach;
 
+typedef enum {
+  TW_BY_CHOICE,
+  TW_BY_REFERENCE_SUMS,
+  TW_BY_DEFINITION,
+  TW_BY_STENCIL,
+  TW_BY_SPARSE_ROWS,
+  TW_BY_WINDOWS,
+  TW_BY_PASSES
+} tw_approach;
+
 typedef struct {
   tw_reach across, down;
   const float *kernel; /* if it is not */
   tw_border border;
   tw_filter_method method;
-  double identity; /* the share of the input that is added */
+  tw_approach approach; /* that a trial insists on */
+  double identity;      /* the share of the input that is added */
   double gain, offset;
   double weight; /* the taps' sum, if none is negative and nothing is added; else 0 */
   bool is_blur, is_band;
@@ -39,6 +50,9 @@ static inline double tw_tap(const tw_convolution *c, size_t row, size_t column) 
                               : c->down.factors[row] * c->across.factors[column]);
 }
 
-/* gaussian.c: the sampled Gaussian for an axis of n, or no factors after a failure. */
+/* bell.c: the sampled Gaussian for an axis of n, or no factors after a failure. */
 tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, size_t n,
                            tw_border border);
+
+/* Its factors need not be symmetric, so they can only go into a whole kernel. */
+tw_reach tw_derivative_reach(tw_plan *plan, double sigma, uint32_t order, size_t n);

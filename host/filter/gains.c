@@ -55,6 +55,11 @@ static tw_status plan_transfer(tw_plan *plan, const tw_frame *frame, const void 
   tw_transfer_options options;
   TW_TRY(tw_read_options(given, &options, sizeof options));
   TW_REQUIRE(options.gains, "the transfer function is NULL");
+  static const float few_gains[8 * 3 * 2] = {1, 0, 0.5F, -0.5F};
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){"a transfer function", plan_transfer,
+                          &TW_OPTIONS(tw_transfer_options, .gains = few_gains), 4, 8, 1e-4});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_transfer, given);
   tw_plan_on_own_grid(
       plan, frame,

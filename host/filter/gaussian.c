@@ -3,31 +3,6 @@
 #include "filter/children.h"
 #include "filter/convolution.h"
 
-/* Where a pair of taps farther out than the axis is long would have the same effect. */
-static ptrdiff_t folded_distance(ptrdiff_t distance, ptrdiff_t n, tw_border border) {
-  if (border == TW_BORDER_EDGE) return n;
-  const ptrdiff_t period = border == TW_BORDER_WRAP ? n : 2 * n, within = distance % period;
-  return within <= n ? within : period - within;
-}
-
-tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, size_t n,
-                           tw_border border) {
-  const size_t whole = (size_t)ceil(sigma * cut_at_sigmas), radius = tw_min(whole, n);
-  double *half = tw_plan_host(plan, radius + 1, sizeof *half), sum = 1;
-  float *taps = tw_plan_host(plan, 2 * radius + 1, sizeof *taps);
-  const tw_reach reach = {n, 2 * radius + 1, (ptrdiff_t)radius, taps, sigma};
-  if (!half || !taps) return reach;
-  half[0] = 1;
-  for (size_t d = 1; d <= whole; d++) {
-    const double weight = exp(-0.5 * pow((double)d / sigma, 2));
-    const size_t at = d <= radius ? d : (size_t)folded_distance((ptrdiff_t)d, (ptrdiff_t)n, border);
-    sum += 2 * weight;
-    if (d <= radius || border != TW_BORDER_ZERO) half[at] += at ? weight : 2 * weight;
-  }
-  for (size_t d = 0; d <= radius; d++) taps[radius - d] = taps[radius + d] = (float)(half[d] / sum);
-  return reach;
-}
-
 static tw_convolution make_blur(tw_plan *plan, const tw_frame *frame, double sigma_across,
                                 double sigma_down, tw_border border) {
   /* The tails beyond these hold 0.02 of an 8-bit level, and 7 parts in a million. */
@@ -47,20 +22,45 @@ tw_plan *tw_blur_child(tw_plan *plan, picture size, double sigma_across, double 
   return tw_frame_child(plan, &frame, tw_convolution_planner, &blur);
 }
 
+static tw_status make_derivative(tw_plan *plan, const tw_frame *frame,
+                                 const tw_gaussian_options *options, tw_convolution *c) {
+  TW_REQUIRE(!options->highpass, "a derivative has no high-pass");
+  TW_REQUIRE(
+      (options->sigma > 0 || !options->order[0]) && (options->sigma_down > 0 || !options->order[1]),
+      "a derivative needs a sigma above 0");
+  TW_REQUIRE(fmax(options->sigma, options->sigma_down) <= 500,
+             "a derivative's sigma can be at most 500");
+  c->across = tw_derivative_reach(plan, options->sigma, options->order[0], frame->from.width);
+  c->down = tw_derivative_reach(plan, options->sigma_down, options->order[1], frame->from.height);
+  float *taps = tw_plan_host(plan, c->across.taps * c->down.taps, sizeof *taps);
+  for (size_t i = 0; i < c->across.taps * c->down.taps && taps; i++)
+    taps[i] = c->down.factors[i / c->across.taps] * c->across.factors[i % c->across.taps];
+  c->kernel = taps;
+  c->across.factors = c->down.factors = NULL;
+  return plan->status;
+}
+
 static tw_status plan_gaussian(tw_plan *plan, const tw_frame *frame, const void *given) {
   tw_gaussian_options options;
   TW_TRY(tw_read_options(given, &options, sizeof options));
-  TW_REQUIRE(options.sigma > 0 && options.sigma <= 1e6,
-             "sigma must be above 0, and at most 1000000");
+  TW_REQUIRE(options.by_axis || options.sigma_down == 0, "`sigma_down` needs `by_axis`");
+  if (!options.by_axis) options.sigma_down = options.sigma;
+  TW_REQUIRE(options.by_axis || options.sigma > 0, "sigma must be above 0, and at most 1000000");
+  TW_REQUIRE(options.sigma >= 0 && options.sigma <= 1e6 && options.sigma_down >= 0 &&
+                 options.sigma_down <= 1e6,
+             "sigma cannot be negative, and must be at most 1000000");
+  TW_REQUIRE(tw_max(options.order[0], options.order[1]) <= 4,
+             "a derivative's order can be at most 4");
   TW_REQUIRE_AT_MOST(options.border, TW_BORDER_EDGE);
   TW_REQUIRE_AT_MOST(options.method, TW_FILTER_FFT);
-  TW_REQUIRE_AT_MOST(options.reserved, 0);
-  tw_convolution blur = make_blur(plan, frame, options.sigma, options.sigma, options.border);
+  TW_REQUIRE_AT_MOST(options.reserved | options.reserved_too, 0);
+  tw_convolution blur = make_blur(plan, frame, options.sigma, options.sigma_down, options.border);
   blur.method = options.method;
   blur.offset = options.offset;
   blur.identity = options.highpass ? 1 : 0;
   blur.gain = options.highpass ? -1 : 1;
-  blur.is_blur = !options.highpass && options.offset == 0;
+  if (options.order[0] || options.order[1]) TW_TRY(make_derivative(plan, frame, &options, &blur));
+  blur.is_blur = !blur.kernel && !options.highpass && options.offset == 0;
   blur.weight = blur.is_blur;
   return tw_convolution_planner(plan, frame, &blur);
 }

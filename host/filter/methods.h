@@ -7,6 +7,16 @@
 bool tw_direct_fits(const tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
 void tw_plan_direct(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
 
+/* stencil.c: the same, compiled for a small kernel's size. */
+bool tw_stencil_suits(const tw_plan *plan, const tw_frame *frame,
+                      const tw_convolution *convolution);
+void tw_plan_stencil(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
+
+/* sparse.c: a wide Gaussian on fewer rows, which `planner` blurs along their length. */
+bool tw_sparse_suits(const tw_frame *frame, const tw_convolution *convolution);
+void tw_plan_sparse(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution,
+                    tw_frame_planner planner);
+
 /* windows.c. The first counts the pixels that it would transform, and those that idle cores could
  * have; it is infinite where the method cannot run. */
 double tw_windows_area(const tw_plan *plan, const tw_frame *frame,

@@ -145,6 +145,9 @@ static void plan_fused(tw_plan *plan, spectral_state *s) {
   add_column_pass(schedule, s, blocks, between);
   add_row_pass(schedule, s, blocks, between, true);
   tw_schedule_finish(schedule);
+  /* Radices above 5 take another program than the filter's own trial did. An FFT vouches for it. */
+  if (tw_next_fast_length(tw_area(grid)) != tw_area(grid))
+    tw_real_fft_child(plan, tw_plane_of(28, 22), 1, TW_FORWARD);
   tw_plan_describe(plan, "FFT on %u x %u, in three passes", grid.width, grid.height);
   tw_plan_keep(plan, run_fused, s, sizeof *s);
 }

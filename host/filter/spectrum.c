@@ -28,6 +28,7 @@ static void run(tw_plan *plan, const tw_job *job) {
 }
 
 static tw_status plan_spectrum(tw_plan *plan, const tw_frame *frame, const void *options) {
+  tw_try_picture(plan, frame, &(tw_picture_trial){"a spectrum", plan_spectrum, NULL, 24, 20, 5e-3});
   if (frame->is_raw)
     return tw_guard_values(plan, frame, &(tw_guarded){.purpose = TW_ONLY_LOOKS}, plan_spectrum,
                            options);

@@ -5,14 +5,8 @@
 /* Coordinates, and a row's samples, are ints in the kernels, with room for borders. */
 static const size_t longest_row = (size_t)1 << 28;
 
-typedef struct {
-  const tw_frame *frame;
-  tw_frame_planner planner;
-  const void *options;
-} frame_request;
-
-static tw_status plan_frame(tw_plan *plan, const void *given) {
-  const frame_request *request = given;
+tw_status tw_plan_frame(tw_plan *plan, const void *given) {
+  const tw_frame_request *request = given;
   plan->batch = request->frame->batch;
   plan->slice = 1;
   plan->operands[TW_FIRST] = tw_picture_extent(request->frame->from);
@@ -22,7 +16,7 @@ static tw_status plan_frame(tw_plan *plan, const void *given) {
 
 tw_plan *tw_frame_child(tw_plan *plan, const tw_frame *frame, tw_frame_planner planner,
                         const void *options) {
-  return tw_plan_child(plan, plan_frame, &(frame_request){frame, planner, options});
+  return tw_plan_child(plan, tw_plan_frame, &(tw_frame_request){frame, planner, options});
 }
 
 static uint32_t type_of(tw_sample sample) {
@@ -58,7 +52,8 @@ tw_status tw_plan_image(tw_context *context, const tw_image *given, tw_frame_pla
       .nodata = image.nodata};
   frame.is_raw = frame.has_nodata || frame.from.type == SAMPLE_REAL ||
                  tw_max(frame.from.type, frame.output_type) > SAMPLE_UINT16;
-  return tw_plan_create(context, plan_frame, &(frame_request){&frame, planner, options}, plan);
+  return tw_plan_create(context, tw_plan_frame, &(tw_frame_request){&frame, planner, options},
+                        plan);
 }
 
 void tw_plan_findings(tw_plan *plan, bool with_peaks) {

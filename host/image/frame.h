@@ -19,6 +19,25 @@ typedef struct {
 
 typedef tw_status (*tw_frame_planner)(tw_plan *plan, const tw_frame *frame, const void *options);
 
+/* A tw_planner for a tw_frame_planner. */
+typedef struct {
+  const tw_frame *frame;
+  tw_frame_planner planner;
+  const void *options;
+} tw_frame_request;
+tw_status tw_plan_frame(tw_plan *plan, const void *request);
+
+/* trial.c: vouches for an operation's kernels, by a job on a picture of this size. */
+typedef struct {
+  const char *name;
+  tw_frame_planner planner;
+  const void *options;
+  uint32_t width, height;
+  double tolerance;
+  bool gives_floats; /* whatever the frame says */
+} tw_picture_trial;
+void tw_try_picture(tw_plan *plan, const tw_frame *frame, const tw_picture_trial *trial);
+
 /* Checks the image, and sets operands of its size for `planner` to keep or change. */
 tw_status tw_plan_image(tw_context *context, const tw_image *image, tw_frame_planner planner,
                         const void *options, tw_plan **plan);

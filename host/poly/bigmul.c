@@ -8,11 +8,18 @@ static const uint64_t decimal_radix = UINT64_C(10000000000000000);
 
 typedef struct {
   tw_plan *product;
-  tw_kernel *carry_runs, *carry_spills;
+  tw_kernel *carry_runs, *add_spills, *pass_carries;
   poly_modulus radix;
   size_t limbs;
-  tw_span coefficients, spills;
+  tw_span coefficients, spills, outcomes;
 } bigmul_state;
+
+static void add_spills(tw_plan *plan, tw_span output, size_t runs) {
+  const bigmul_state *state = plan->state;
+  TW_LAUNCH(plan, state->add_spills, tw_divide_up(runs, plan->device->threads), TW_SPAN(output),
+            TW_MEMORY(state->spills), TW_MEMORY(state->outcomes), TW_VALUE(state->radix),
+            TW_UINT(state->limbs), TW_UINT(RUN_LENGTH), TW_ULONG(runs));
+}
 
 static void run(tw_plan *plan, const tw_job *job) {
   const bigmul_state *state = plan->state;
@@ -22,10 +29,12 @@ static void run(tw_plan *plan, const tw_job *job) {
   TW_LAUNCH(plan, state->carry_runs, tw_divide_up(runs, plan->device->threads),
             TW_MEMORY(state->coefficients), TW_SPAN(job->output), TW_MEMORY(state->spills),
             TW_VALUE(state->radix), TW_UINT(state->limbs), TW_UINT(RUN_LENGTH), TW_ULONG(runs));
-  if (runs > job->count)
-    TW_LAUNCH(plan, state->carry_spills, tw_groups(job->count), TW_SPAN(job->output),
-              TW_MEMORY(state->spills), TW_VALUE(state->radix), TW_UINT(state->limbs),
-              TW_UINT(RUN_LENGTH), TW_ULONG(job->count));
+  if (runs == job->count) return;
+  add_spills(plan, job->output, runs);
+  TW_LAUNCH(plan, state->pass_carries, tw_divide_up(job->count, plan->device->threads),
+            TW_MEMORY(state->outcomes), TW_MEMORY(state->spills), TW_UINT(runs / job->count),
+            TW_ULONG(job->count));
+  add_spills(plan, job->output, runs);
 }
 
 static void run_reference(tw_plan *plan, const tw_job *job) {
@@ -47,10 +56,13 @@ static tw_status plan_on_device(tw_plan *plan, const tw_bigmul_options *options)
   state.product =
       tw_plan_child(plan, tw_product_planner, &(tw_product_request){.options = &product});
   state.coefficients = tw_plan_scratch(plan, plan->slice * state.limbs * triple);
-  state.spills =
-      tw_plan_scratch(plan, plan->slice * tw_divide_up(state.limbs, RUN_LENGTH) * triple);
+  const size_t runs = tw_divide_up(state.limbs, RUN_LENGTH);
+  state.spills = tw_plan_scratch(plan, plan->slice * runs * triple);
+  state.outcomes = tw_plan_scratch(plan, plan->slice * runs);
   state.carry_runs = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "carry_runs", " ");
-  state.carry_spills = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "carry_spills", " ");
+  state.add_spills = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "add_spills", " ");
+  state.pass_carries = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "pass_carries", " ");
+  tw_plan_check_rounds(plan, runs);
   tw_plan_describe(plan, "%s", tw_plan_method(state.product));
   tw_plan_keep(plan, run, &state, sizeof state);
   return TW_OK;
@@ -69,7 +81,16 @@ static tw_status plan_bigmul(tw_plan *plan, const void *given) {
   }
   if (options.shared_second) plan->operands[TW_SECOND].step = 0;
   plan->operands[TW_OUTPUT] = tw_packed(options.limbs[0] + options.limbs[1], sizeof(uint64_t));
-  if (!tw_is_reference(plan->context)) return plan_on_device(plan, &options);
+  if (!tw_is_reference(plan->context)) {
+    TW_TRY(plan_on_device(plan, &options));
+    const uint64_t top = options.radix == TW_DECIMAL ? decimal_radix - 1 : 0;
+    const tw_bigmul_options small =
+        TW_BIGMUL(.limbs = {tw_min(options.limbs[0] + options.limbs[1], 2 * (size_t)RUN_LENGTH), 2},
+                  .batch = 3, .radix = options.radix);
+    tw_plan_try(
+        plan, &(tw_trial){"a product of big integers", plan_bigmul, &small, .largest = {top, top}});
+    return TW_OK;
+  }
   tw_plan_keep(plan, run_reference, &options, sizeof options);
   return TW_OK;
 }

@@ -6,6 +6,8 @@ enum {
   CPU_TILE_BYTES = 640 * 1024, /* most of an L2 cache */
   CPU_COLUMN_BYTES = 256,      /* of each row, that a column pass takes at once */
   GPU_COLUMNS = 16,
+  GPU_ROW_BITS = 10,
+  GPU_TABLE_BITS = 20, /* up to here a whole table of twiddles is cheaper than seeds */
   SHORTEST_SPLIT_BITS = 10
 };
 
@@ -15,8 +17,10 @@ static size_t parts(int field) { return field == FIELD_COMPLEX ? 2 : 1; }
 static size_t tile_bytes(const tw_plan *plan, int field, unsigned bits) {
   const size_t lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
                points = tw_max((size_t)1 << bits, lanes);
-  const size_t words = field == FIELD_GOLDILOCKS_DOUBLES ? 2 : parts(field);
-  return (points + (lanes > 1 ? 0 : points / 16) + 1) * words * lanes * sizeof(uint64_t);
+  const size_t element_bytes = field == FIELD_SHORT                ? 4
+                               : field == FIELD_GOLDILOCKS_DOUBLES ? 16
+                                                                   : 8 * parts(field);
+  return (points + (lanes > 1 ? 0 : points / 16) + 1) * lanes * element_bytes;
 }
 
 unsigned tw_engine_tile_bits(const tw_plan *plan, int field, size_t tiles) {
@@ -32,17 +36,24 @@ static size_t column_width(const tw_engine *engine) {
 
 static unsigned choose_row_bits(const tw_engine *engine, size_t polynomials) {
   const tw_transform *transform = &engine->transform;
-  const unsigned most = tw_engine_tile_bits(engine->plan, transform->field, engine->tiles);
+  unsigned most = tw_engine_tile_bits(engine->plan, transform->field, engine->tiles);
   const bool lanes_idle = 2 * polynomials <= engine->lanes && transform->bits > SHORTEST_SPLIT_BITS;
   if (transform->field == FIELD_COMPLEX || (transform->bits <= most && !lanes_idle)) return 0;
+  /* Short rows let more groups share a GPU's unit. */
+  if (engine->lanes == 1) most = (unsigned)tw_min(most, tw_max(GPU_ROW_BITS, transform->bits / 2));
   const unsigned in_row =
       (unsigned)tw_min(engine->lanes > 1 ? most - 1 : most, transform->bits - 4);
   return transform->bits - in_row;
 }
 
+static tw_kernel *row_kernel(const tw_engine *engine, unsigned threads, const char *name) {
+  return tw_plan_group_kernel(engine->plan, &tw_source_poly_rows, engine->lanes, threads, name,
+                              "-DFIELD=%d -DSHIFTED=%d", engine->transform.field,
+                              engine->has_seeds);
+}
+
 tw_kernel *tw_engine_kernel(const tw_engine *engine, const char *name) {
-  return tw_plan_kernel(engine->plan, &tw_source_poly_rows, engine->lanes, name,
-                        "-DFIELD=%d -DSHIFTED=%d", engine->transform.field, engine->row_bits > 0);
+  return row_kernel(engine, engine->plan->device->threads, name);
 }
 
 tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modulus q, size_t tiles,
@@ -54,7 +65,9 @@ tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modu
                       .lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
                       .faults = faults};
   engine.row_bits = choose_row_bits(&engine, polynomials);
-  engine.rows = tw_engine_kernel(&engine, "rows");
+  engine.has_seeds = engine.row_bits && (engine.lanes > 1 || transform->bits > GPU_TABLE_BITS);
+  const size_t butterflies = (size_t)1 << (transform->bits - engine.row_bits) >> 2;
+  engine.rows = row_kernel(&engine, tw_plan_threads(plan, tw_max(butterflies, 128)), "rows");
   if (engine.row_bits)
     engine.columns = tw_plan_kernel(plan, &tw_source_poly_columns, engine.lanes, "columns",
                                     "-DFIELD=%d", transform->field);
@@ -152,7 +165,7 @@ tw_engine_passes tw_engine_plan_rows(const tw_engine *engine, poly_pass pass) {
   pass.width = 1;
   /* A GPU takes several short polynomials at once, to give every work-item a butterfly. */
   while (engine->lanes == 1 && !engine->row_bits &&
-         pass.width << pass.bits < 4 * plan->device->threads &&
+         pass.width << pass.bits < 8 * plan->device->threads &&
          2 * engine->tiles * pass.width * tile_bytes(plan, engine->transform.field, pass.bits) <=
              tw_plan_local_bytes(plan))
     pass.width *= 2;

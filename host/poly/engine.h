@@ -22,15 +22,20 @@ typedef struct {
   tw_transform transform;
   poly_modulus modulus;
   unsigned lanes, row_bits;
-  size_t tiles; /* that the row pass needs side by side */
+  bool has_seeds; /* rows derive their twiddles; see SHIFTED in kernels/poly/tree.cl */
+  size_t tiles;   /* that the row pass needs side by side */
   tw_kernel *rows, *columns;
   tw_span fields, constants, faults;
 } tw_engine;
 
 /* The fastest field for primes up to one below 2^62, or for Goldilocks alone. */
-static inline int tw_field_for(uint64_t prime, bool doubles) {
+static inline int tw_field_for(const tw_plan *plan, uint64_t prime, bool doubles) {
+  const bool has_vectors = plan->device->lanes > 1;
   if (prime == TW_GOLDILOCKS) return doubles ? FIELD_GOLDILOCKS_DOUBLES : FIELD_GOLDILOCKS_WORDS;
-  return doubles && !(prime >> 50) ? FIELD_DOUBLES : prime >> 60 ? FIELD_WORDS : FIELD_LIMBS;
+  if (!has_vectors && !(prime >> 30)) return FIELD_SHORT;
+  return doubles && !(prime >> 50)     ? FIELD_DOUBLES
+         : prime >> 60 || !has_vectors ? FIELD_WORDS
+                                       : FIELD_LIMBS;
 }
 
 static inline bool tw_have_one_field(tw_moduli moduli) {

@@ -18,6 +18,7 @@ static poly_constant in_two_doubles(uint64_t value) {
 }
 
 static poly_constant constant_of(int field, uint64_t value, uint64_t prime) {
+  if (field == FIELD_SHORT) return (poly_constant){value | (value << 32) / prime << 32, 0};
   if (field == FIELD_GOLDILOCKS_WORDS) return (poly_constant){value, 0};
   if (field == FIELD_GOLDILOCKS_DOUBLES) return in_two_doubles(value);
   if (field == FIELD_LIMBS)
@@ -30,7 +31,10 @@ static poly_constant constant_of(int field, uint64_t value, uint64_t prime) {
 
 /* What undoes the factor in the field's product(). */
 static uint64_t product_factor(int field, uint64_t prime) {
-  const unsigned bits = field == FIELD_WORDS ? 64 : field == FIELD_LIMBS ? 62 : 0;
+  const unsigned bits = field == FIELD_WORDS   ? 64
+                        : field == FIELD_LIMBS ? 62
+                        : field == FIELD_SHORT ? 32
+                                               : 0;
   return (uint64_t)(((tw_uint128)1 << bits) % prime);
 }
 
@@ -52,9 +56,9 @@ static tree_shape shape_of(const tw_engine *engine) {
   const size_t nodes = tw_max(((size_t)transform->root + 1) << shape.levels >> 1, 1);
   shape.node_bits = tw_log2_up(nodes);
   shape.row_levels = shape.levels - engine->row_bits;
-  shape.seed_count = engine->row_bits ? (size_t)1 << engine->row_bits : 0;
+  shape.seed_count = engine->has_seeds ? (size_t)1 << engine->row_bits : 0;
   shape.root_count =
-      engine->row_bits ? tw_max(shape.seed_count, (size_t)1 << shape.row_levels >> 1) : nodes;
+      engine->has_seeds ? tw_max(shape.seed_count, (size_t)1 << shape.row_levels >> 1) : nodes;
   return shape;
 }
 

@@ -58,6 +58,12 @@ tw_status tw_modular_planner(tw_plan *plan, const void *given) {
   state.kernel = tw_modular_kernel(plan, "pointwise_modulo");
   tw_plan_describe(plan, "pointwise");
   tw_plan_keep(plan, tw_is_reference(plan->context) ? run_reference : run, &state, sizeof state);
+  static const char *const names[] = {"a modular product", "a modular sum", "a modular difference"};
+  const tw_modmul_options small =
+      TW_MODMUL(.length = 37, .moduli = (const uint64_t[]){0, 3329, UINT64_MAX}, .modulus_count = 3,
+                .type = TW_INT64);
+  tw_plan_try(plan, &(tw_trial){names[state.operation], tw_modular_planner,
+                                &(tw_modular_request){&small, state.operation}});
   return TW_OK;
 }
 

@@ -117,7 +117,7 @@ static void plan_passes(ntt_state *state) {
 static void plan_on_device(tw_plan *plan, const tw_ntt_options *options, tw_moduli moduli) {
   const bool inverse = options->direction == TW_INVERSE;
   tw_transform transform = {
-      .field = tw_field_for(moduli.largest_residue + 1, plan->device->has_double),
+      .field = tw_field_for(plan, moduli.largest_residue + 1, tw_plan_uses_doubles(plan)),
       .bits = tw_log2_up(options->length),
       .root = options->ring == TW_NEGACYCLIC,
       .stops_early = options->pairs,
@@ -144,6 +144,15 @@ static void plan_on_device(tw_plan *plan, const tw_ntt_options *options, tw_modu
   tw_plan_keep(plan, inverse ? run_inverse : run_forward, &state, sizeof state);
 }
 
+static void try_transform(tw_plan *plan, tw_planner planner, const tw_ntt_options *options) {
+  tw_ntt_options small = *options;
+  small.length = tw_min(small.length, TW_TRIAL_LENGTH);
+  small.input_length = tw_min(small.input_length, small.length);
+  small.roots = NULL;
+  if (small.length < options->length) small.batch = 1;
+  tw_plan_try(plan, &(tw_trial){"an NTT", planner, &small, .in_full = options});
+}
+
 static tw_status plan_ntt(tw_plan *plan, const void *given) {
   tw_ntt_options options;
   tw_moduli moduli;
@@ -156,6 +165,7 @@ static tw_status plan_ntt(tw_plan *plan, const void *given) {
     tw_plan_keep(plan, run_reference, &options, sizeof options);
   else
     plan_on_device(plan, &options, moduli);
+  try_transform(plan, plan_ntt, &options);
   return TW_OK;
 }
 

@@ -56,6 +56,7 @@ tw_status tw_read_ntt_options(tw_plan *plan, const tw_ntt_options *given, tw_ntt
   TW_REQUIRE(tw_coefficient_bytes(options->type) == 4 ? moduli->largest_residue <= UINT32_MAX
                                                       : tw_have_one_field(*moduli),
              "an NTT's modulus must be below 2^62, or 2^64 - 2^32 + 1 by itself, and fit the type");
+  options->modulus = options->root = 0;
   options->moduli = primes;
   options->roots = roots;
   options->modulus_count = moduli->count;

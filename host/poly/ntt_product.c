@@ -61,6 +61,9 @@ static tw_status plan_product(tw_plan *plan, const void *given) {
   state.kernel = tw_modular_kernel(plan, "multiply_pairs");
   tw_plan_describe(plan, "pairwise");
   tw_plan_keep(plan, tw_is_reference(plan->context) ? run_reference : run, &state, sizeof state);
+  tw_plan_try(plan, &(tw_trial){"a product of pairs", plan_product,
+                                &TW_NTT(.length = 64, .modulus = TW_GOLDILOCKS, .ring = TW_CYCLIC,
+                                        .pairs = 1)});
   return TW_OK;
 }
 

@@ -4,9 +4,12 @@
 #include <twiddle/poly.h>
 
 #include "poly/modular.h"
-#include "runtime/plan.h"
+#include "runtime/trial.h"
 
 #define TW_LONGEST_POLYNOMIAL ((size_t)1 << 26)
+
+/* Long enough to need column passes when it is alone, and short enough for the reference. */
+enum { TW_TRIAL_LENGTH = 8192 };
 
 typedef struct tw_product_state tw_product_state;
 

@@ -160,6 +160,36 @@ static tw_status read_product(tw_plan *plan, const tw_product_request *request,
   return read_integer_options(product, is_real);
 }
 
+static void try_product(tw_plan *plan, const tw_product_state *product) {
+  const bool is_real = product->output_type >= TW_FLOAT64, has_modulus = product->modulus.present;
+  tw_polymul_options full = product->options;
+  const uint64_t list[] = {product->moduli.largest_residue + 1, product->modulus.value};
+  if (has_modulus) {
+    full.modulus = full.modulus_log2 = 0;
+    full.moduli = list;
+    full.modulus_count = tw_min(product->moduli.count, 2);
+  }
+  tw_polymul_options small = full;
+  small.terms = tw_min(small.terms, 3);
+  small.rows = tw_min(small.rows, 2);
+  small.route = is_real ? TW_ROUTE_AUTO : product->route;
+  for (int i = 0; i < 2; i++) small.length[i] = tw_min(small.length[i], TW_TRIAL_LENGTH);
+  if (full.length[0] > TW_TRIAL_LENGTH || full.length[1] > TW_TRIAL_LENGTH) small.batch = 1;
+  const tw_numbers numbers = !is_real                             ? TW_AS_WORDS
+                             : product->output_type == TW_FLOAT64 ? TW_AS_DOUBLES
+                                                                  : TW_AS_FLOATS;
+  tw_trial trial = {"a polynomial product",
+                    tw_product_planner,
+                    &(tw_product_request){.options = &small},
+                    numbers,
+                    numbers,
+                    .in_full = &(tw_product_request){.options = &full}};
+  for (int i = 0; i < 2 && !is_real; i++)
+    trial.largest[i] =
+        has_modulus ? full.small[i] : tw_min(full.largest[i], full.limbs == 3 ? UINT64_MAX : 1000);
+  tw_plan_try(plan, &trial);
+}
+
 tw_status tw_product_planner(tw_plan *plan, const void *given) {
   tw_product_state product = {0};
   const tw_polymul_options *options = &product.options;
@@ -178,7 +208,7 @@ tw_status tw_product_planner(tw_plan *plan, const void *given) {
   plan->slice = tw_max((INT32_MAX / 4) / (outputs * options->terms), 1);
 
   if (product.moduli.count > 1 &&
-      (tw_is_reference(plan->context) || !tw_moduli_share_a_route(&product))) {
+      (tw_is_reference(plan->context) || !tw_moduli_share_a_route(plan, &product))) {
     plan_each_residue(plan, &product);
   } else if (tw_is_reference(plan->context)) {
     product.multiply = multiply_by_reference;
@@ -186,6 +216,7 @@ tw_status tw_product_planner(tw_plan *plan, const void *given) {
   } else {
     product.faults = tw_plan_scratch(plan, FAULT_KINDS * sizeof(uint32_t));
     TW_TRY(tw_choose_route(plan, &product));
+    try_product(plan, &product);
   }
   tw_plan_keep(plan, run, &product, sizeof product);
   return TW_OK;

@@ -4,6 +4,9 @@
 #include "poly/routes.h"
 #include "sources.h"
 
+/* So that no launch is long. Sums of partial sums also round less. */
+enum { TERMS_A_LAUNCH = 1024 };
+
 typedef struct {
   tw_kernel *spread, *sum_products, *collect, *toeplitz;
   tw_plan *forward, *inverse;
@@ -33,10 +36,12 @@ static void multiply(tw_plan *plan, const tw_product_state *product, const tw_jo
   to_spectra(plan, product, TW_FIRST, job->first, job->count * options->terms);
   if (!options->shared_second)
     to_spectra(plan, product, TW_SECOND, job->second, job->count * options->terms);
-  TW_LAUNCH(plan, method->sum_products, tw_row_groups(method->bins, job->count),
-            TW_MEMORY(method->spectra[TW_FIRST]), TW_MEMORY(method->spectra[TW_SECOND]),
-            TW_MEMORY(method->spectra[TW_OUTPUT]), TW_UINT(method->bins), TW_UINT(options->terms),
-            TW_UINT(options->shared_second), TW_ULONG(job->count));
+  for (size_t from = 0; from < options->terms; from += TERMS_A_LAUNCH)
+    TW_LAUNCH(plan, method->sum_products, tw_row_groups(method->bins, job->count),
+              TW_MEMORY(method->spectra[TW_FIRST]), TW_MEMORY(method->spectra[TW_SECOND]),
+              TW_MEMORY(method->spectra[TW_OUTPUT]), TW_UINT(method->bins), TW_UINT(options->terms),
+              TW_UINT(from), TW_UINT(tw_min(from + TERMS_A_LAUNCH, options->terms)),
+              TW_UINT(options->shared_second), TW_ULONG(job->count));
   tw_plan_run_child(
       plan, method->inverse,
       (tw_job){
@@ -100,6 +105,9 @@ void tw_route_reals(tw_plan *plan, tw_product_state *product, tw_precision preci
   for (size_t i = 0; i < TW_COUNT(names); i++)
     *kernels[i] = tw_plan_kernel(plan, &tw_source_poly_real, 1, names[i], "-DDOUBLE=%d", precision);
   if (product->route == TW_ROUTE_TOEPLITZ) {
+    tw_plan_check_rounds(plan, product->options.terms *
+                                   tw_min(product->options.length[0], product->options.length[1]) *
+                                   (TW_GROUP_SHARE / plan->device->threads));
     product->multiply = multiply_directly;
     tw_plan_describe(plan, "Toeplitz");
     return;

@@ -10,6 +10,9 @@ static const uint64_t root_order = UINT64_C(1) << 28;
 /* Shorter tiles would not fill a block of words. */
 enum { FEWEST_BITS = 3 };
 
+/* One work-item adds them all, where the other routes share a long sum. */
+enum { MOST_TOEPLITZ_TERMS = 64 };
+
 typedef struct {
   tw_route route;
   tw_transform transform;
@@ -30,9 +33,11 @@ static tw_transform size_transform(const tw_polymul_options *options, bool ring_
 
 static candidate priced(tw_route route, tw_transform transform) {
   const double butterfly =
-                   transform.field == FIELD_WORDS || transform.field >= FIELD_GOLDILOCKS_WORDS ? 2.7
-                   : transform.field == FIELD_LIMBS                                            ? 2
-                                                                                               : 1,
+                   transform.field == FIELD_SHORT ? 0.5
+                   : transform.field == FIELD_WORDS || transform.field >= FIELD_GOLDILOCKS_WORDS
+                       ? 2.7
+                   : transform.field == FIELD_LIMBS ? 2
+                                                    : 1,
                finish = route == TW_ROUTE_SEVERAL_PRIMES ? 2 : 0;
   return (candidate){route, transform,
                      ldexp((double)transform.prime_count * butterfly * (transform.bits + finish),
@@ -86,10 +91,10 @@ static candidate try_twist(const tw_plan *plan, const tw_product_state *product,
   return priced(TW_ROUTE_TWIST, transform);
 }
 
-static candidate try_ntt(const tw_product_state *product, bool doubles) {
+static candidate try_ntt(const tw_plan *plan, const tw_product_state *product, bool doubles) {
   if (!tw_have_one_field(product->moduli)) return impossible;
   tw_transform transform = size_transform(&product->options, true);
-  transform.field = tw_field_for(product->moduli.largest_residue + 1, doubles);
+  transform.field = tw_field_for(plan, product->moduli.largest_residue + 1, doubles);
   transform.is_native = true;
   transform.prime_count = product->moduli.count;
   for (size_t i = 0; i < transform.prime_count; i++) {
@@ -130,12 +135,13 @@ static void describe(tw_plan *plan, const candidate *chosen) {
 static bool suits_toeplitz(const tw_polymul_options *options) {
   const size_t n = options->length[0], m = options->length[1];
   return options->route == TW_ROUTE_TOEPLITZ ||
-         (!options->route && (n * m <= 16 || tw_min(n, m) <= 2));
+         (!options->route && (n * m <= 16 || tw_min(n, m) <= 2) &&
+          options->terms <= MOST_TOEPLITZ_TERMS);
 }
 
-bool tw_moduli_share_a_route(const tw_product_state *product) {
+bool tw_moduli_share_a_route(const tw_plan *plan, const tw_product_state *product) {
   const tw_route asked = product->options.route;
-  return (!asked || asked == TW_ROUTE_NTT) && isfinite(try_ntt(product, false).cost);
+  return (!asked || asked == TW_ROUTE_NTT) && isfinite(try_ntt(plan, product, false).cost);
 }
 
 static tw_status route_integers(tw_plan *plan, tw_product_state *product) {
@@ -145,9 +151,11 @@ static tw_status route_integers(tw_plan *plan, tw_product_state *product) {
     tw_route_toeplitz(plan, product);
     return TW_OK;
   }
-  const bool doubles = plan->device->has_double && !options->no_doubles;
+  const bool doubles =
+      (options->route == TW_ROUTE_TWIST ? plan->device->has_double : tw_plan_uses_doubles(plan)) &&
+      !options->no_doubles;
   const candidate candidates[] = {
-      try_ntt(product, doubles), try_twist(plan, product, doubles),
+      try_ntt(plan, product, doubles), try_twist(plan, product, doubles),
       doubles ? try_primes(product, FIELD_DOUBLES, 49) : try_primes(product, FIELD_WORDS, 62),
       doubles ? try_primes(product, FIELD_DOUBLES, 50) : impossible};
   const candidate *best = &impossible;

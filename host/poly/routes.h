@@ -7,7 +7,7 @@
 tw_status tw_choose_route(tw_plan *plan, tw_product_state *product);
 
 /* Whether one transform, and so each launch, can serve a whole list of moduli. */
-bool tw_moduli_share_a_route(const tw_product_state *product);
+bool tw_moduli_share_a_route(const tw_plan *plan, const tw_product_state *product);
 
 /* toeplitz.c: integers, by the definition. */
 void tw_route_toeplitz(tw_plan *plan, tw_product_state *product);

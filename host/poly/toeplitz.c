@@ -25,6 +25,11 @@ void tw_route_toeplitz(tw_plan *plan, tw_product_state *product) {
   if (!method) return;
   method->kernel = tw_plan_kernel(plan, &tw_source_poly_direct, 1, "toeplitz", " ");
   method->description = tw_plan_table(plan, &pass, sizeof pass);
+  tw_plan_check_rounds(
+      plan, tw_product(4 * pass.terms * tw_min(pass.first.length, pass.second.length),
+                       tw_min(tw_product(product->output_length, plan->batch), TW_GROUP_SHARE) /
+                               plan->device->threads +
+                           1));
   product->route = TW_ROUTE_TOEPLITZ;
   product->method = method;
   product->multiply = multiply;

@@ -1,5 +1,7 @@
 /* A product on an engine: columns forward if it is long, the row pass, columns back, and a finish
  * if the residues are not yet the result. */
+#include <math.h>
+
 #include "poly/routes.h"
 
 typedef struct {
@@ -80,9 +82,14 @@ static void negated_half_product(const tw_transform *transform, uint64_t limbs[3
 /* A sum with few items is shared between lanes and cores that would otherwise be idle. */
 static unsigned choose_partial_bits(const tw_plan *plan, size_t sums, size_t terms) {
   const size_t workers =
-      (size_t)tw_plan_lanes(plan, sizeof(uint64_t)) * plan->device->compute_units;
+      (size_t)(plan->device->lanes > 1 ? tw_plan_lanes(plan, sizeof(uint64_t)) : 32) *
+      plan->device->compute_units;
+  /* A GPU's work-group is slow, and a display resets a launch that takes seconds. */
+  const size_t most_rounds =
+      plan->device->lanes > 1 ? terms : tw_max(64, (size_t)sqrt((double)terms));
   unsigned bits = 0;
-  while (sums << bits < workers && (size_t)4 << bits <= terms) bits++;
+  while ((sums << bits < workers && (size_t)4 << bits <= terms) || terms >> bits > most_rounds)
+    bits++;
   return bits;
 }
 
@@ -181,6 +188,10 @@ void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_tra
     rows.steps |= STEP_FORWARD_SECOND;
   }
   method->rows = tw_engine_plan_rows(engine, rows);
+  const poly_pass *pass = method->rows.passes;
+  tw_plan_check_rounds(plan, tw_divide_up(options->terms, (size_t)1 << partial_bits) *
+                                 (pass->bits + 8) *
+                                 (((size_t)pass->width << pass->bits) / plan->device->threads + 2));
   product->method = method;
   product->multiply = multiply;
   product->can_fault |= checked;

@@ -86,7 +86,7 @@ static tw_status blur_and_turn(matrix *plane, matrix spare, double sigma, tw_bor
   if (!kernel.values) return tw_out_of_memory((size_t)kernel.width * sizeof(double));
   double sum = 0;
   for (long j = 0; j < kernel.width; j++)
-    sum += kernel.values[j] = exp(-pow((double)(j - radius) / sigma, 2) / 2);
+    sum += kernel.values[j] = radius ? exp(-pow((double)(j - radius) / sigma, 2) / 2) : 1;
   for (long j = 0; j < kernel.width; j++) kernel.values[j] /= sum;
   const tw_status status = convolve((problem){*plane, kernel, blurred, radius, 0, border});
   free(kernel.values);

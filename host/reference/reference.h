@@ -43,3 +43,7 @@ void tw_reference_shift(const tw_shift_options *options, const void *input, void
                         size_t count);
 void tw_reference_pointwise(const tw_pointwise_options *options, const void *first,
                             const void *second, void *output, size_t count);
+
+/* Fills the right of each row of a real signal's spectrum from the left. */
+void tw_reference_mirror(void *spectra, tw_precision precision, size_t rows, size_t columns,
+                         size_t count);

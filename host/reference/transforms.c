@@ -153,3 +153,14 @@ void tw_reference_pointwise(const tw_pointwise_options *options, const void *fir
     set(output, options->precision, is_real, i, result);
   }
 }
+
+void tw_reference_mirror(void *spectra, tw_precision precision, size_t rows, size_t columns,
+                         size_t count) {
+  for (size_t y = 0; y < rows * count; y++)
+    for (size_t x = columns / 2 + 1; x < columns; x++) {
+      const size_t from = (y / rows * rows + (rows - y % rows) % rows) * columns + columns - x,
+                   to = y * columns + x;
+      tw_set_real(spectra, precision, 2 * to, tw_get_real(spectra, precision, 2 * from));
+      tw_set_real(spectra, precision, 2 * to + 1, -tw_get_real(spectra, precision, 2 * from + 1));
+    }
+}

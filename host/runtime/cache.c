@@ -1,107 +1,69 @@
-/* An entry is named by the hash of all that shapes a binary, and holds the binary's own hash and
- * then the binary. It is written under another name and renamed. */
-#include <limits.h>
-#include <stdio.h>
+/* An entry is named by its key, and holds its content and then the content's hash. */
+#include "runtime/cache.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "runtime/driver.h"
-#include "runtime/sha256.h"
+#include "system/system.h"
 
-static bool find_folder(char folder[PATH_MAX]) {
-  static const char *const places[][2] = {
-      {"TWIDDLE_CACHE_DIR", ""}, {"XDG_CACHE_HOME", "/twiddle"}, {"HOME", "/.cache/twiddle"}};
-  for (size_t i = 0; i < TW_COUNT(places); i++) {
-    const char *base = getenv(places[i][0]);
-    if (base && *base)
-      return snprintf(folder, PATH_MAX, "%s%s", base, places[i][1]) < PATH_MAX - 80;
-  }
-  return false;
-}
-
-static bool find_entry(const tw_context *context, const char *source, const char *options,
-                       char path[PATH_MAX]) {
-  const tw_device_info *info = &context->info;
-  if (strstr(info->platform, "Portable Computing Language")) return false; /* it has its own */
-  if (!find_folder(path)) return false;
-  const char *parts[] = {info->name, info->platform, info->driver, source, options};
-  uint8_t key[TW_SHA256_BYTES];
+tw_cache_key tw_cache_key_of(const tw_device_info *device, const char *shelf, const char *subject,
+                             const char *details) {
+  const char *layers = getenv("OPENCL_LAYERS"); /* they are part of the driver */
+  const char *parts[] = {device->name,         device->platform, device->driver,
+                         layers ? layers : "", subject,          details};
+  tw_cache_key key = {shelf};
   tw_sha256 hash = tw_sha256_begin();
   for (size_t i = 0; i < TW_COUNT(parts); i++) tw_sha256_add(&hash, parts[i], strlen(parts[i]) + 1);
-  tw_sha256_end(&hash, key);
-  char *end = path + strlen(path);
-  *end++ = '/';
-  for (size_t i = 0; i < sizeof key; i++) snprintf(end + 2 * i, 3, "%02x", key[i]);
+  tw_sha256_end(&hash, key.digest);
+  return key;
+}
+
+static bool find_entry(const tw_cache_key *key, char path[TW_PATH_ROOM]) {
+  if (!tw_path_setting("TWIDDLE_CACHE_DIR", path) && !tw_user_cache("twiddle", path)) return false;
+  size_t used = strlen(path);
+  if (used + strlen(key->shelf) + 2 * sizeof key->digest + 3 > TW_PATH_ROOM) return false;
+  used += (size_t)snprintf(path + used, TW_PATH_ROOM - used, "/%s/", key->shelf);
+  for (size_t i = 0; i < sizeof key->digest; i++)
+    snprintf(path + used + 2 * i, 3, "%02x", key->digest[i]);
   return true;
 }
 
-static void checksum(const uint8_t *binary, size_t bytes, uint8_t digest[TW_SHA256_BYTES]) {
+static void checksum(const void *content, size_t bytes, uint8_t digest[TW_SHA256_BYTES]) {
   tw_sha256 hash = tw_sha256_begin();
-  tw_sha256_add(&hash, binary, bytes);
+  tw_sha256_add(&hash, content, bytes);
   tw_sha256_end(&hash, digest);
 }
 
-static uint8_t *read_binary(const char *path, size_t *bytes) {
-  FILE *file = fopen(path, "rb");
+void *tw_cache_read(const tw_cache_key *key, size_t *bytes) {
+  char path[TW_PATH_ROOM];
+  FILE *file = find_entry(key, path) ? tw_file_open(path) : NULL;
   if (!file) return NULL;
-  struct stat about;
-  uint8_t stored[TW_SHA256_BYTES], actual[TW_SHA256_BYTES], *binary = NULL;
-  if (!fstat(fileno(file), &about) && about.st_size > TW_SHA256_BYTES) {
-    *bytes = (size_t)about.st_size - TW_SHA256_BYTES;
-    binary = malloc(*bytes);
-  }
-  bool whole = binary && fread(stored, sizeof stored, 1, file) && fread(binary, *bytes, 1, file);
+  const long size = fseek(file, 0, SEEK_END) ? 0 : ftell(file);
+  uint8_t actual[TW_SHA256_BYTES],
+      *content = size > TW_SHA256_BYTES && size < 1L << 30 ? malloc((size_t)size) : NULL;
+  const bool whole = content && !fseek(file, 0, SEEK_SET) && fread(content, (size_t)size, 1, file);
   fclose(file);
-  if (whole) checksum(binary, *bytes, actual);
-  if (whole && !memcmp(stored, actual, sizeof stored)) return binary;
-  free(binary);
+  *bytes = (size_t)size - TW_SHA256_BYTES;
+  if (whole) checksum(content, *bytes, actual);
+  if (whole && !memcmp(content + *bytes, actual, sizeof actual)) return content;
+  free(content);
   return NULL;
 }
 
-cl_program tw_cache_load(const tw_context *context, const char *source, const char *options) {
-  char path[PATH_MAX];
-  size_t bytes = 0;
-  uint8_t *binary = find_entry(context, source, options, path) ? read_binary(path, &bytes) : NULL;
-  if (!binary) return NULL;
-  cl_program program = clCreateProgramWithBinary(context->handle, 1, &context->device, &bytes,
-                                                 (const uint8_t **)&binary, NULL, NULL);
-  free(binary);
-  if (program && clBuildProgram(program, 1, &context->device, options, NULL, NULL) != CL_SUCCESS) {
-    clReleaseProgram(program);
-    return NULL;
-  }
-  return program;
+bool tw_cache_read_into(const tw_cache_key *key, void *content, size_t bytes) {
+  size_t stored_bytes = 0;
+  void *stored = tw_cache_read(key, &stored_bytes);
+  const bool found = stored && stored_bytes == bytes;
+  if (found) memcpy(content, stored, bytes);
+  free(stored);
+  return found;
 }
 
-static void write_entry(char *path, const uint8_t *binary, size_t bytes) {
-  for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-    *slash = '\0';
-    mkdir(path, 0700);
-    *slash = '/';
-  }
-  char draft[PATH_MAX + 8];
-  uint8_t digest[TW_SHA256_BYTES];
-  snprintf(draft, sizeof draft, "%s.XXXXXX", path);
-  const int file = mkstemp(draft);
-  if (file < 0) return;
-  checksum(binary, bytes, digest);
-  const bool written = write(file, digest, sizeof digest) == (ssize_t)sizeof digest &&
-                       write(file, binary, bytes) == (ssize_t)bytes;
-  if (close(file) || !written || rename(draft, path)) unlink(draft);
-}
-
-void tw_cache_store(const tw_context *context, const char *source, const char *options,
-                    cl_program program) {
-  char path[PATH_MAX];
-  size_t bytes = 0;
-  /* In an adopted context of several devices the answer is longer, and the query fails. */
-  if (!find_entry(context, source, options, path) ||
-      clGetProgramInfo(program, CL_PROGRAM_BINARY_SIZES, sizeof bytes, &bytes, NULL) || !bytes)
-    return;
-  uint8_t *binary = malloc(bytes);
-  if (binary && !clGetProgramInfo(program, CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL))
-    write_entry(path, binary, bytes);
-  free(binary);
+void tw_cache_write(const tw_cache_key *key, const void *content, size_t bytes) {
+  char path[TW_PATH_ROOM];
+  uint8_t *entry = find_entry(key, path) ? malloc(bytes + TW_SHA256_BYTES) : NULL;
+  if (!entry) return;
+  checksum(memcpy(entry, content, bytes), bytes, entry + bytes);
+  tw_file_replace(path, entry, bytes + TW_SHA256_BYTES);
+  free(entry);
 }

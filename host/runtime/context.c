@@ -19,20 +19,23 @@ static tw_status allocate(tw_context **context) {
   *context = calloc(1, sizeof **context);
   if (!*context) return tw_out_of_memory(sizeof **context);
   (*context)->references = 1;
-  pthread_mutex_init(&(*context)->build_lock, NULL);
-  pthread_mutex_init(&(*context)->launch_lock, NULL);
-  return TW_OK;
+  (*context)->build_lock = tw_lock_create();
+  (*context)->launch_lock = tw_lock_create();
+  return (*context)->build_lock && (*context)->launch_lock ? TW_OK
+                                                           : tw_out_of_memory(sizeof **context);
 }
 
-static tw_status open_device(tw_context *context, const tw_context_options *options) {
+static tw_status open_device(tw_context *context) {
+  const tw_context_options *options = &context->options;
   TW_REQUIRE_AT_MOST(options->device, TW_DEVICE_INDEX);
   if (options->device == TW_DEVICE_REFERENCE) {
     context->info = reference_info;
     return TW_OK;
   }
   cl_int result;
-  TW_TRY(tw_device_choose(options, &context->device));
-  TW_TRY(tw_device_inspect(context->device, options, &context->info));
+  TW_TRY(tw_device_choose(options, context->rank, &context->device));
+  TW_TRY(tw_device_inspect(context->device, options, context));
+  TW_TRY(tw_device_check(context->device, &context->info));
   context->handle = clCreateContext(NULL, 1, &context->device, NULL, NULL, &result);
   TW_TRY(tw_opencl_status(result, "creating a context"));
   context->queue = clCreateCommandQueue(context->handle, context->device, 0, &result);
@@ -45,16 +48,19 @@ static tw_status ask_queue(cl_command_queue queue, cl_command_queue_info what, s
                           "querying the queue");
 }
 
-static tw_status adopt_queue(tw_context *context, const tw_context_options *options,
-                             cl_command_queue queue) {
+static tw_status adopt_queue(tw_context *context, cl_command_queue queue) {
   cl_command_queue_properties properties = 0;
   cl_context handle;
+  context->options.device = TW_DEVICE_INDEX; /* so that no plan leaves this device */
+  tw_watch_for_forks();
   TW_TRY(tw_check_fork());
+  TW_TRY(tw_load_opencl());
   TW_TRY(ask_queue(queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties));
   TW_REQUIRE(!(properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE), "the queue must be in order");
   TW_TRY(ask_queue(queue, CL_QUEUE_DEVICE, sizeof(cl_device_id), &context->device));
   TW_TRY(ask_queue(queue, CL_QUEUE_CONTEXT, sizeof(cl_context), &handle));
-  TW_TRY(tw_device_inspect(context->device, options, &context->info));
+  TW_TRY(tw_device_inspect(context->device, &context->options, context));
+  TW_TRY(tw_device_check(context->device, &context->info));
   TW_TRY(tw_opencl_status(clRetainContext(handle), "retaining the context"));
   context->handle = handle;
   TW_TRY(tw_opencl_status(clRetainCommandQueue(queue), "retaining the queue"));
@@ -62,15 +68,18 @@ static tw_status adopt_queue(tw_context *context, const tw_context_options *opti
   return TW_OK;
 }
 
-static tw_status create(const tw_context_options *given, cl_command_queue queue,
+static tw_status create(const tw_context_options *given, cl_command_queue queue, size_t rank,
                         tw_context **context) {
   tw_context_options options;
   TW_REQUIRE(context, "context is NULL");
   *context = NULL;
   TW_TRY(tw_read_options(given, &options, sizeof options));
-  TW_TRY(allocate(context));
-  const tw_status status =
-      queue ? adopt_queue(*context, &options, queue) : open_device(*context, &options);
+  tw_status status = allocate(context);
+  if (status == TW_OK) {
+    (*context)->options = options;
+    (*context)->rank = rank;
+    status = queue ? adopt_queue(*context, queue) : open_device(*context);
+  }
   if (status != TW_OK) {
     tw_context_destroy(*context);
     *context = NULL;
@@ -79,14 +88,80 @@ static tw_status create(const tw_context_options *given, cl_command_queue queue,
 }
 
 tw_status tw_context_create(const tw_context_options *options, tw_context **context) {
-  return create(options, NULL, context);
+  return create(options, NULL, 0, context);
 }
 
 tw_status tw_opencl_adopt_queue(cl_command_queue queue, const tw_context_options *options,
                                 tw_context **context) {
   if (context) *context = NULL;
   TW_REQUIRE(queue, "queue is NULL");
-  return create(options, queue, context);
+  return create(options, queue, 0, context);
+}
+
+tw_status tw_context_vary(const tw_context *context, uint32_t lanes, tw_tuning tuning,
+                          tw_context **variant) {
+  TW_TRY(create(
+      &TW_CONTEXT(.lanes = lanes,
+                  .threads = tuning.threads ? tuning.threads : context->info.threads, .untuned = 1),
+      context->queue, 0, variant));
+  if (tuning.threads) tuning.threads = (*variant)->tuning.threads;
+  (*variant)->tuning = tuning;
+  return TW_OK;
+}
+
+/* A driver's commonest shape, and then ever smaller groups. */
+tw_context *tw_context_plainer(tw_context *context) {
+  enum { PLAIN_THREADS = 32 };
+  const tw_device_info *info = &context->info;
+  tw_tuning tuning = context->tuning;
+  tuning.tile_bytes = (uint32_t)tw_min(tuning.tile_bytes, (size_t)48 * 1024);
+  tuning.threads = info->lanes > 1  ? PLAIN_THREADS
+                   : tuning.threads ? info->threads / 2
+                                    : info->threads;
+  tw_lock_take(context->build_lock);
+  if (!context->plainer && tuning.threads) tw_context_vary(context, 1, tuning, &context->plainer);
+  tw_context *plainer = context->plainer;
+  tw_lock_leave(context->build_lock);
+  return plainer;
+}
+
+tw_context *tw_context_next_device(tw_context *context) {
+  if (context->options.device != TW_DEVICE_AUTO) return NULL;
+  tw_lock_take(context->build_lock);
+  if (!context->next_device)
+    create(&context->options, NULL, context->rank + 1, &context->next_device);
+  tw_context *next = context->next_device;
+  tw_lock_leave(context->build_lock);
+  return next;
+}
+
+bool tw_context_serves(tw_context *context, const tw_context *shape) {
+  if (!context || context == shape) return context != NULL;
+  tw_lock_take(context->build_lock);
+  tw_context *plainer = context->plainer;
+  tw_lock_leave(context->build_lock);
+  return tw_context_serves(plainer, shape);
+}
+
+tw_status tw_context_transfers(tw_context *context, cl_command_queue *queue) {
+  cl_int result = CL_SUCCESS;
+  tw_lock_take(context->build_lock);
+  if (!context->transfers)
+    context->transfers = clCreateCommandQueue(context->handle, context->device, 0, &result);
+  *queue = context->transfers;
+  tw_lock_leave(context->build_lock);
+  return tw_opencl_status(result, "creating a queue");
+}
+
+const tw_tuning *tw_context_tuning(const tw_context *context) { return &context->tuning; }
+
+unsigned tw_context_widest_group(const tw_context *context) {
+  return context->info.lanes > 1 || context->tuning.threads ? 0 : context->widest_group;
+}
+
+void tw_context_save_tuning(const tw_context *context, tw_tuning tuning) {
+  const tw_cache_key key = tw_tuning_key(&context->info);
+  tw_cache_write(&key, &tuning, sizeof tuning);
 }
 
 cl_command_queue tw_opencl_queue(const tw_context *context) {
@@ -117,13 +192,20 @@ void tw_context_retain(tw_context *context) { context->references++; }
 
 void tw_context_destroy(tw_context *context) {
   if (!context || --context->references) return;
+  tw_context_destroy(context->plainer);
+  tw_context_destroy(context->next_device);
+  for (tw_verdict *verdict = context->verdicts, *next; verdict; verdict = next) {
+    next = verdict->next;
+    free(verdict);
+  }
   if (!tw_forked()) {
+    if (context->transfers) clReleaseCommandQueue(context->transfers);
     if (context->queue) clFinish(context->queue);
     tw_programs_release(context);
     if (context->queue) clReleaseCommandQueue(context->queue);
     if (context->handle) clReleaseContext(context->handle);
   }
-  pthread_mutex_destroy(&context->build_lock);
-  pthread_mutex_destroy(&context->launch_lock);
+  tw_lock_destroy(context->build_lock);
+  tw_lock_destroy(context->launch_lock);
   free(context);
 }

@@ -1,25 +1,40 @@
 /* The runtime's own view of contexts and buffers. */
 #pragma once
 
-#include <pthread.h>
 #include <stdatomic.h>
-#include <twiddle/opencl.h>
+#include <string.h>
 
+#include "runtime/cache.h"
+#include "runtime/loader.h"
 #include "runtime/runtime.h"
+#include "system/system.h"
 
 typedef struct tw_program tw_program;
+
+typedef struct tw_verdict {
+  struct tw_verdict *next;
+  tw_cache_key key;
+  uint8_t setback;
+} tw_verdict;
 
 struct tw_context {
   atomic_size_t references;
   atomic_bool lost;
+  tw_context_options options;
   tw_device_info info;
+  tw_tuning tuning;
+  unsigned widest_group;
+  size_t rank; /* how many devices `auto` liked better */
   cl_device_id device;
   cl_context handle;
   cl_command_queue queue;
-  pthread_mutex_t build_lock; /* guards `programs` */
-  pthread_mutex_t
-      launch_lock; /* a cl_kernel is not safe between setting arguments and enqueueing */
+  tw_lock *launch_lock; /* a cl_kernel is not safe between setting arguments and enqueueing */
+
+  tw_lock *build_lock; /* guards the rest, which are made when first needed */
   tw_program *programs;
+  tw_verdict *verdicts;
+  cl_command_queue transfers;
+  tw_context *plainer, *next_device;
 };
 
 struct tw_buffer {
@@ -36,20 +51,32 @@ tw_status tw_opencl_status(cl_int result, const char *doing);
 /* The same for a call that waits: if that fails, queued work is gone and so is the context. */
 tw_status tw_wait_status(tw_context *context, cl_int result, const char *doing);
 
-/* Whether this process is a child of one that had started OpenCL. */
-bool tw_forked(void);
 tw_status tw_check_fork(void);
 
-tw_status tw_device_choose(const tw_context_options *options, cl_device_id *device);
+static inline bool tw_is_pocl(const tw_device_info *info) {
+  return strstr(info->platform, "Portable Computing Language") != NULL;
+}
+
+/* device.c. Under `auto`, `rank` devices are passed over. */
+tw_status tw_device_choose(const tw_context_options *options, size_t rank, cl_device_id *device);
+
+/* inspect.c. The first describes any device; the second says why one cannot be used. */
 tw_status tw_device_inspect(cl_device_id device, const tw_context_options *options,
-                            tw_device_info *info);
+                            tw_context *context);
+tw_status tw_device_check(cl_device_id device, const tw_device_info *info);
+tw_status tw_device_ask(cl_device_id device, cl_device_info what, size_t size, void *answer);
+tw_cache_key tw_tuning_key(const tw_device_info *info);
+
+/* Where a plan turns when this context fails it; NULL for nowhere. The context owns them. */
+tw_context *tw_context_plainer(tw_context *context);
+tw_context *tw_context_next_device(tw_context *context);
+
+/* Whether `shape` is the context, or a plainer one of its own. */
+bool tw_context_serves(tw_context *context, const tw_context *shape);
+
+tw_status tw_context_transfers(tw_context *context, cl_command_queue *queue);
 
 tw_status tw_memory_wrap(tw_context *context, void *memory, size_t bytes, cl_mem_flags access,
                          tw_span *span);
 
 void tw_programs_release(tw_context *context);
-
-/* Program binaries on disk. A miss, a damaged entry and a failed store all pass in silence. */
-cl_program tw_cache_load(const tw_context *context, const char *source, const char *options);
-void tw_cache_store(const tw_context *context, const char *source, const char *options,
-                    cl_program program);

@@ -4,12 +4,26 @@
 #include <stdbool.h>
 #include <twiddle/status.h>
 
+#if defined(__MINGW32__) && !defined(__clang__)
+#define TW_PRINTF(format_at) __attribute__((format(gnu_printf, format_at, (format_at) + 1)))
+#elif defined(__GNUC__)
+#define TW_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+#else
+#define TW_PRINTF(format_at)
+#endif
+
 /* Records the calling thread's detail, and returns `status`. */
-tw_status tw_fail(tw_status status, const char *format, ...) __attribute__((format(printf, 2, 3)));
+tw_status tw_fail(tw_status status, const char *format, ...) TW_PRINTF(2);
 
 static inline tw_status tw_out_of_memory(size_t bytes) {
   tw_fail(TW_ERROR_MEMORY, "out of memory asking for %zu bytes", bytes);
   return TW_ERROR_MEMORY;
+}
+
+static inline tw_status tw_fail_as_forked(void) {
+  return tw_fail(TW_ERROR_FORKED,
+                 "OpenCL does not survive fork(): start workers with spawn or exec, or fork before "
+                 "the first call");
 }
 
 #define TW_TRY(call)                  \

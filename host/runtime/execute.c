@@ -15,7 +15,7 @@ void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t before, size_t total) 
     const tw_resource *mark = tw_plan_mark(plan);
     plan->run(plan, &slice);
     tw_plan_rewind(plan, mark);
-    tw_plan_report(plan, 1);
+    if (!plan->reports_late) tw_plan_report(plan, 1);
     done += slice.count;
   }
 }
@@ -30,7 +30,7 @@ void tw_plan_run_child(tw_plan *plan, tw_plan *child, tw_job job) {
   child->progress = child->reports_for_parent && plan->progress ? report_through_parent : NULL;
   child->progress_user = plan;
   tw_plan_run_slices(child, job, 0, job.count);
-  tw_plan_note(plan, child->status);
+  if (!tw_plan_note(plan, child->status)) plan->setback = child->setback;
 }
 
 tw_status tw_plan_begin_run(tw_plan *plan, size_t count, const void *const operands[3]) {
@@ -51,7 +51,8 @@ tw_status tw_plan_open_buffer(const tw_plan *plan, const tw_buffer *buffer, tw_e
                               size_t count, const char *role, tw_span *span) {
   const size_t needed = tw_extent_bytes(extent, count);
   TW_REQUIRE(buffer, "%s is NULL", role);
-  TW_REQUIRE(buffer->context == plan->context, "%s belongs to another context", role);
+  TW_REQUIRE(tw_context_serves(buffer->context, plan->context), "%s belongs to another context%s%s",
+             role, *plan->notice ? ": " : "", plan->notice);
   TW_REQUIRE(!buffer->mapped, "%s is mapped", role);
   TW_REQUIRE(buffer->bytes >= needed, "%s has %zu bytes, and the plan needs %zu", role,
              buffer->bytes, needed);
@@ -113,5 +114,7 @@ tw_status tw_opencl_execute(tw_plan *plan, const tw_buffer *first, const tw_buff
                             "waiting for events"));
   TW_TRY(tw_execute_pair(plan, first, second, output));
   if (!done) return TW_OK;
-  return tw_opencl_status(clEnqueueMarkerWithWaitList(queue, 0, NULL, done), "making an event");
+  TW_TRY(tw_opencl_status(clEnqueueMarkerWithWaitList(queue, 0, NULL, done), "making an event"));
+  /* Another queue could wait for ever on an event that was never sent. */
+  return tw_opencl_status(clFlush(queue), "starting the device");
 }

@@ -1,11 +1,8 @@
 /* Spans: device memory, or host memory under the reference. */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #include "runtime/driver.h"
-
-static const size_t huge_page = 2 * TW_MIB;
 
 static tw_status check_size(const tw_context *context, size_t bytes) {
   if (bytes <= context->info.largest_buffer_bytes) return TW_OK;
@@ -33,12 +30,9 @@ static void CL_CALLBACK free_pages(cl_mem memory, void *pages) {
 
 /* Column passes touch a page a row, so on a CPU they live or die by the TLB. */
 static tw_status create_in_huge_pages(tw_context *context, size_t bytes, tw_span *span) {
-  bytes = tw_min(tw_round_up(bytes, huge_page), context->info.largest_buffer_bytes);
-  void *pages = aligned_alloc(huge_page, tw_round_up(bytes, huge_page));
-  if (!pages) return tw_out_of_memory(bytes);
-#ifdef MADV_HUGEPAGE
-  madvise(pages, bytes, MADV_HUGEPAGE);
-#endif
+  bytes = tw_min(tw_round_up(bytes, TW_HUGE_PAGE), context->info.largest_buffer_bytes);
+  void *pages = tw_huge_pages(tw_round_up(bytes, TW_HUGE_PAGE));
+  if (!pages) return create(context, NULL, bytes, CL_MEM_READ_WRITE, span);
   tw_status status = tw_memory_wrap(context, pages, bytes, CL_MEM_READ_WRITE, span);
   if (status == TW_OK)
     status = tw_opencl_status(clSetMemObjectDestructorCallback(span->memory, free_pages, pages),
@@ -59,7 +53,7 @@ tw_status tw_memory_create(tw_context *context, size_t bytes, tw_span *span) {
     span->memory = malloc(bytes);
     return span->memory ? TW_OK : tw_out_of_memory(bytes);
   }
-  if (context->info.shares_memory && bytes >= huge_page)
+  if (context->info.shares_memory && bytes >= TW_HUGE_PAGE)
     return create_in_huge_pages(context, bytes, span);
   return create(context, NULL, bytes, CL_MEM_READ_WRITE, span);
 }

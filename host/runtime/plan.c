@@ -58,10 +58,10 @@ static tw_status check_extents(const tw_plan *plan) {
   return TW_OK;
 }
 
-tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *options,
-                         tw_plan **plan) {
-  TW_REQUIRE(plan, "plan is NULL");
+tw_status tw_plan_make(tw_context *context, const tw_plan *parent, tw_planner planner,
+                       const void *options, tw_plan **plan, tw_setback *setback) {
   *plan = NULL;
+  *setback = TW_NO_SETBACK;
   TW_TRY(tw_context_check(context));
   tw_plan *made = calloc(1, sizeof *made);
   if (!made) return tw_out_of_memory(sizeof *made);
@@ -71,9 +71,12 @@ tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *op
                     .worker = tw_is_reference(context) ? TW_BY_REFERENCE : TW_BY_KERNELS,
                     .batch = 1,
                     .slice = SIZE_MAX,
-                    .limits = {-INFINITY, INFINITY}};
+                    .limits = {-INFINITY, INFINITY},
+                    .is_trial = parent && parent->is_trial,
+                    .tried = parent ? parent->tried : 0};
   if (tw_plan_note(made, planner(made, options))) tw_plan_note(made, check_extents(made));
   const tw_status status = made->status;
+  *setback = made->setback;
   if (status == TW_OK)
     *plan = made;
   else
@@ -84,6 +87,7 @@ tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *op
 void tw_plan_destroy(tw_plan *plan) {
   if (!plan) return;
   tw_plan_rewind(plan, NULL);
+  for (size_t i = 0; i < 6; i++) tw_memory_release(plan->context, plan->stages[i / 3][i % 3]);
   tw_context_destroy(plan->context);
   free(plan);
 }
@@ -134,7 +138,9 @@ tw_span tw_plan_table(tw_plan *plan, const void *content, size_t bytes) {
 tw_plan *tw_plan_child(tw_plan *plan, tw_planner planner, const void *options) {
   tw_plan *child = NULL;
   if (!tw_plan_ok(plan)) return NULL;
-  if (!tw_plan_note(plan, tw_plan_create(plan->context, planner, options, &child))) return NULL;
+  if (!tw_plan_note(plan,
+                    tw_plan_make(plan->context, plan, planner, options, &child, &plan->setback)))
+    return NULL;
   return own(plan, CHILD_PLAN, child);
 }
 
@@ -151,22 +157,44 @@ unsigned tw_plan_lanes(const tw_plan *plan, size_t element_bytes) {
 }
 
 size_t tw_plan_local_bytes(const tw_plan *plan) {
-  /* Drivers keep a little for themselves. Beyond a GPU's usual size, its shape gains nothing. */
-  const size_t reserve = 1024, most = plan->device->lanes > 1 ? TW_MIB : 48 * (size_t)1024;
-  return tw_min(plan->device->local_bytes, most) - reserve;
+  const size_t reserve = 1024; /* drivers keep a little for themselves */
+  return tw_min(plan->device->local_bytes, tw_context_tuning(plan->context)->tile_bytes) - reserve;
 }
 
-tw_kernel *tw_plan_kernel(tw_plan *plan, const tw_source *source, unsigned lanes, const char *name,
-                          const char *defines, ...) {
-  char text[320];
+unsigned tw_plan_threads(const tw_plan *plan, size_t busy) {
+  enum { WARP = 32, WIDEST_THAT_HELPS = 512 };
+  const size_t widest = tw_min(tw_context_widest_group(plan->context), WIDEST_THAT_HELPS);
+  if (widest < WARP) return plan->device->threads;
+  return (unsigned)tw_round_up(tw_divide_up(busy, tw_divide_up(busy, widest / WARP * WARP)), WARP);
+}
+
+tw_kernel *tw_plan_group_kernel(tw_plan *plan, const tw_source *source, unsigned lanes,
+                                unsigned threads, const char *name, const char *defines, ...) {
+  if (!tw_plan_ok(plan) || tw_is_reference(plan->context)) return NULL;
+  char text[440];
   va_list arguments;
   va_start(arguments, defines);
   vsnprintf(text, sizeof text, defines, arguments);
   va_end(arguments);
   tw_kernel *kernel = NULL;
-  if (tw_plan_ok(plan) && !tw_is_reference(plan->context))
-    tw_plan_note(plan, tw_kernel_get(plan->context, source, text, lanes, name, &kernel));
+  if (!tw_plan_note(plan,
+                    tw_kernel_get(plan->context, source, text, lanes, threads, name, &kernel))) {
+    plan->setback = plan->status == TW_ERROR_UNSUPPORTED ? TW_CROWDED : TW_NO_SETBACK;
+    return NULL;
+  }
+  const uint64_t signature = tw_kernel_signature(kernel);
+  size_t at = 0;
+  while (at + 1 < TW_MOST_SIGNATURES && plan->signatures[at] && plan->signatures[at] != signature)
+    at++;
+  plan->signatures[at] = signature;
   return kernel;
+}
+
+/* llvmpipe ends all of a work-item's loops after 65,535 rounds in all, without a word. */
+void tw_plan_check_rounds(tw_plan *plan, size_t rounds) {
+  if (rounds > 50000 && strstr(plan->device->name, "llvmpipe") && tw_plan_ok(plan))
+    tw_plan_note(plan, tw_fail(TW_ERROR_UNSUPPORTED,
+                               "this job is too large for llvmpipe, which cuts long loops short"));
 }
 
 void tw_plan_launch(tw_plan *plan, tw_kernel *kernel, size_t groups, const tw_argument *arguments,
@@ -214,4 +242,11 @@ void tw_plan_describe(tw_plan *plan, const char *format, ...) {
 const char *tw_plan_method(const tw_plan *plan) {
   if (!plan) return "";
   return tw_is_reference(plan->context) ? "reference" : plan->method;
+}
+
+const char *tw_plan_notice(const tw_plan *plan) { return plan ? plan->notice : ""; }
+
+tw_status tw_plan_describe_device(const tw_plan *plan, tw_device_info *info) {
+  TW_REQUIRE(plan, "plan is NULL");
+  return tw_context_describe(plan->context, info);
 }

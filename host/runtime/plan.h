@@ -21,6 +21,11 @@ typedef struct {
 
 typedef struct tw_resource tw_resource;
 
+/* Why another shape or device might succeed where this one failed. */
+typedef enum { TW_NO_SETBACK, TW_CROWDED, TW_WRONG } tw_setback;
+
+enum { TW_MOST_SIGNATURES = 16 };
+
 struct tw_plan {
   tw_context *context;
   const tw_device_info *device;
@@ -47,11 +52,26 @@ struct tw_plan {
   void *progress_user;
   double job_from, job_to; /* the share of the whole that the running job stands for */
   tw_resource *resources;
+
+  tw_setback setback;
+  bool is_trial;
+  uintptr_t tried;                         /* the operation that it, or a parent, has had tried */
+  uint64_t signatures[TW_MOST_SIGNATURES]; /* of its own kernels, each once */
+  char notice[400];
+
+  tw_span stages[2][3]; /* staging.c keeps its buffers from run to run */
+  size_t staged_items;
+  bool reports_late; /* when a part has come back, so that nothing waits for the device */
 };
 
 typedef tw_status (*tw_planner)(tw_plan *plan, const void *options);
 
-/* Makes a plan, lets `planner` fill it in, and destroys it again if that fails. */
+/* Makes a plan, lets `planner` fill it in, and destroys it again if that fails. `parent` may be
+ * NULL. */
+tw_status tw_plan_make(tw_context *context, const tw_plan *parent, tw_planner planner,
+                       const void *options, tw_plan **plan, tw_setback *setback);
+
+/* The same for a user. It turns to a plainer shape or the next device, if that may help. */
 tw_status tw_plan_create(tw_context *context, tw_planner planner, const void *options,
                          tw_plan **plan);
 
@@ -111,8 +131,23 @@ static inline size_t tw_vector_groups(const tw_plan *plan, size_t width, size_t 
 size_t tw_plan_local_bytes(const tw_plan *plan);
 
 /* NULL under the reference, which has no kernels. */
-tw_kernel *tw_plan_kernel(tw_plan *plan, const tw_source *source, unsigned lanes, const char *name,
-                          const char *defines, ...) __attribute__((format(printf, 5, 6)));
+#define tw_plan_kernel(plan, source, lanes, ...) \
+  tw_plan_group_kernel(plan, source, lanes, (plan)->device->threads, __VA_ARGS__)
+
+/* The work-items for a tile that can keep so many busy: the context's own, unless it leaves the
+ * choice to each kernel. */
+unsigned tw_plan_threads(const tw_plan *plan, size_t busy);
+
+tw_kernel *tw_plan_group_kernel(tw_plan *plan, const tw_source *source, unsigned lanes,
+                                unsigned threads, const char *name, const char *defines, ...)
+    TW_PRINTF(6);
+
+/* Refuses a launch whose work-items would go round their loops too often for the device. */
+void tw_plan_check_rounds(tw_plan *plan, size_t rounds);
+
+static inline bool tw_plan_uses_doubles(const tw_plan *plan) {
+  return plan->device->has_double && tw_context_tuning(plan->context)->uses_doubles;
+}
 
 #define TW_LAUNCH(plan, kernel, groups, ...)                               \
   tw_plan_launch(plan, kernel, groups, (const tw_argument[]){__VA_ARGS__}, \
@@ -128,7 +163,7 @@ void tw_plan_copy(tw_plan *plan, tw_span source, tw_span target, size_t bytes);
 bool tw_plan_report(tw_plan *plan, double done);
 
 /* Appends to the plan's description of its method. */
-void tw_plan_describe(tw_plan *plan, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void tw_plan_describe(tw_plan *plan, const char *format, ...) TW_PRINTF(2);
 
 /* Runs a job of any size, a slice at a time. For progress, `before` of `total` items are done. */
 void tw_plan_run_slices(tw_plan *plan, tw_job job, size_t before, size_t total);

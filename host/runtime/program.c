@@ -9,12 +9,15 @@ struct tw_kernel {
   tw_kernel *next;
   const char *name;
   cl_kernel handle;
+  const tw_program *program;
 };
 
 struct tw_program {
   tw_program *next;
   const tw_source *source;
-  char options[384];
+  char options[512];
+  size_t threads;
+  bool is_crowded; /* one of its kernels cannot have that many work-items */
   cl_program handle;
   tw_kernel *kernels;
 };
@@ -51,12 +54,59 @@ static tw_status compile(const tw_context *context, tw_program *program) {
   }
 }
 
+static cl_program load_binary(const tw_context *context, const tw_cache_key *key,
+                              const char *options) {
+  size_t bytes = 0;
+  uint8_t *binary = tw_cache_read(key, &bytes);
+  if (!binary) return NULL;
+  cl_program program = clCreateProgramWithBinary(context->handle, 1, &context->device, &bytes,
+                                                 (const uint8_t **)&binary, NULL, NULL);
+  free(binary);
+  if (program && clBuildProgram(program, 1, &context->device, options, NULL, NULL) != CL_SUCCESS) {
+    clReleaseProgram(program);
+    return NULL;
+  }
+  return program;
+}
+
+static void store_binary(const tw_cache_key *key, cl_program program) {
+  size_t bytes = 0;
+  /* In an adopted context of several devices the answer is longer, and the query fails. */
+  if (clGetProgramInfo(program, CL_PROGRAM_BINARY_SIZES, sizeof bytes, &bytes, NULL) || !bytes)
+    return;
+  uint8_t *binary = malloc(bytes);
+  if (binary && !clGetProgramInfo(program, CL_PROGRAM_BINARIES, sizeof binary, &binary, NULL))
+    tw_cache_write(key, binary, bytes);
+  free(binary);
+}
+
 static tw_status build(const tw_context *context, tw_program *program) {
-  program->handle = tw_cache_load(context, program->source->text, program->options);
+  if (tw_is_pocl(&context->info)) return compile(context, program); /* it has a cache of its own */
+  const tw_cache_key key =
+      tw_cache_key_of(&context->info, "binaries", program->source->text, program->options);
+  program->handle = load_binary(context, &key, program->options);
   if (program->handle) return TW_OK;
   TW_TRY(compile(context, program));
-  tw_cache_store(context, program->source->text, program->options, program->handle);
+  store_binary(&key, program->handle);
   return TW_OK;
+}
+
+/* A kernel's registers can limit its group. All are asked, as some are first wanted in mid-run. */
+static bool is_crowded(const tw_context *context, const tw_program *program) {
+  cl_kernel kernels[128];
+  cl_uint count = 0;
+  bool crowded = false;
+  if (program->threads == 1 ||
+      clCreateKernelsInProgram(program->handle, TW_COUNT(kernels), kernels, &count))
+    return false;
+  for (cl_uint i = 0; i < count; i++) {
+    size_t most = SIZE_MAX;
+    clGetKernelWorkGroupInfo(kernels[i], context->device, CL_KERNEL_WORK_GROUP_SIZE, sizeof most,
+                             &most, NULL);
+    crowded |= most < program->threads;
+    clReleaseKernel(kernels[i]);
+  }
+  return crowded;
 }
 
 static tw_status find_program(tw_context *context, const tw_program *wanted, tw_program **found) {
@@ -71,6 +121,7 @@ static tw_status find_program(tw_context *context, const tw_program *wanted, tw_
     free(program);
     return status;
   }
+  program->is_crowded = is_crowded(context, program);
   program->next = context->programs;
   *found = context->programs = program;
   return TW_OK;
@@ -82,7 +133,8 @@ static tw_status find_kernel(tw_program *program, const char *name, tw_kernel **
   tw_kernel *kernel = malloc(sizeof *kernel);
   if (!kernel) return tw_out_of_memory(sizeof *kernel);
   cl_int result;
-  *kernel = (tw_kernel){program->kernels, name, clCreateKernel(program->handle, name, &result)};
+  *kernel =
+      (tw_kernel){program->kernels, name, clCreateKernel(program->handle, name, &result), program};
   if (result != CL_SUCCESS) {
     free(kernel);
     return tw_opencl_status(result, "creating a kernel");
@@ -92,31 +144,44 @@ static tw_status find_kernel(tw_program *program, const char *name, tw_kernel **
 }
 
 tw_status tw_kernel_get(tw_context *context, const tw_source *source, const char *defines,
-                        unsigned lanes, const char *name, tw_kernel **kernel) {
-  tw_program wanted = {.source = source}, *program = NULL;
+                        unsigned lanes, unsigned threads, const char *name, tw_kernel **kernel) {
+  tw_program wanted = {.source = source, .threads = threads}, *program = NULL;
   /* Only integers go into the options, so the locale cannot change them. */
   snprintf(wanted.options, sizeof wanted.options,
-           "-cl-std=CL1.2 -w -DLANES=%u -DTHREADS=%u -DGROUP_SHARE=%d %s", lanes,
-           context->info.threads, TW_GROUP_SHARE, defines);
-  pthread_mutex_lock(&context->build_lock);
+           "-cl-std=CL1.2 -w -DLANES=%u -DTHREADS=%u -DGROUP_SHARE=%d %s", lanes, threads,
+           TW_GROUP_SHARE, defines);
+  tw_lock_take(context->build_lock);
   tw_status status = find_program(context, &wanted, &program);
+  if (status == TW_OK && program && program->is_crowded)
+    status = tw_fail(TW_ERROR_UNSUPPORTED, "%s cannot have groups of %u on this device",
+                     source->name, threads);
   if (status == TW_OK && program) status = find_kernel(program, name, kernel);
-  pthread_mutex_unlock(&context->build_lock);
+  tw_lock_leave(context->build_lock);
   return status;
+}
+
+uint64_t tw_kernel_signature(const tw_kernel *kernel) {
+  const char *const parts[] = {kernel->name, kernel->program->source->name,
+                               kernel->program->options};
+  uint64_t hash = 1;
+  for (size_t i = 0; i < TW_COUNT(parts); i++)
+    for (const char *letter = parts[i]; *letter; letter++)
+      hash = (hash ^ (uint8_t)*letter) * UINT64_C(0x100000001b3);
+  return hash;
 }
 
 tw_status tw_kernel_launch(tw_context *context, tw_kernel *kernel, size_t groups,
                            const tw_argument *arguments, size_t count) {
   if (!groups) return TW_OK;
-  const size_t threads = context->info.threads, total = groups * threads;
+  const size_t threads = kernel->program->threads, total = groups * threads;
   cl_int result = CL_SUCCESS;
-  pthread_mutex_lock(&context->launch_lock);
+  tw_lock_take(context->launch_lock);
   for (cl_uint i = 0; i < count && result == CL_SUCCESS; i++)
     result = clSetKernelArg(kernel->handle, i, arguments[i].size, arguments[i].value);
   if (result == CL_SUCCESS)
     result = clEnqueueNDRangeKernel(context->queue, kernel->handle, 1, NULL, &total, &threads, 0,
                                     NULL, NULL);
-  pthread_mutex_unlock(&context->launch_lock);
+  tw_lock_leave(context->launch_lock);
   if (result == CL_SUCCESS) return TW_OK;
   char doing[64];
   snprintf(doing, sizeof doing, "launching %s", kernel->name);

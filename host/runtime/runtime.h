@@ -22,6 +22,33 @@ static inline bool tw_is_reference(const tw_context *context) {
   return tw_context_device(context)->kind == TW_DEVICE_REFERENCE;
 }
 
+/* The choices that depend on the device, and that tw_tune() measures. */
+typedef struct {
+  uint32_t threads;        /* of the GPU shape; 0 leaves them to each kernel */
+  uint32_t tile_bytes;     /* the most local memory that a kernel uses */
+  uint32_t direct_percent; /* what a direct filter costs, against the usual */
+  uint32_t uses_doubles;   /* for exact products */
+} tw_tuning;
+
+/* Most graphics cards run doubles at a 32nd of the speed of floats, or less. */
+static inline tw_tuning tw_default_tuning(const tw_device_info *info) {
+  return (tw_tuning){.tile_bytes = info->lanes > 1 ? TW_MIB : 48 << 10,
+                     .direct_percent = 100,
+                     .uses_doubles = info->kind == TW_DEVICE_CPU};
+}
+
+const tw_tuning *tw_context_tuning(const tw_context *context);
+
+/* The most work-items that a kernel may ask for; 0 if all must have the context's own number. */
+unsigned tw_context_widest_group(const tw_context *context);
+
+/* The same device and queue, and so the same buffers, in another shape or tuning. */
+tw_status tw_context_vary(const tw_context *context, uint32_t lanes, tw_tuning tuning,
+                          tw_context **variant);
+
+/* For the contexts that are made from now on, in any process. */
+void tw_context_save_tuning(const tw_context *context, tw_tuning tuning);
+
 /* Fails on NULL, after a fork, and once the device is lost. */
 tw_status tw_context_check(const tw_context *context);
 void tw_context_retain(tw_context *context);
@@ -37,11 +64,17 @@ typedef struct {
   const char *name, *text;
 } tw_source;
 
+extern const char tw_digest_of_sources[];
+
 typedef struct tw_kernel tw_kernel;
 
-/* Finds or builds a kernel, which the context owns. LANES and THREADS are defined for it. */
+/* Finds or builds a kernel, which the context owns. LANES and THREADS are defined for it.
+ * TW_ERROR_UNSUPPORTED says that it cannot have so many threads. */
 tw_status tw_kernel_get(tw_context *context, const tw_source *source, const char *defines,
-                        unsigned lanes, const char *name, tw_kernel **kernel);
+                        unsigned lanes, unsigned threads, const char *name, tw_kernel **kernel);
+
+/* The same in every process, for the same name, file and options. */
+uint64_t tw_kernel_signature(const tw_kernel *kernel);
 
 typedef struct {
   size_t size;

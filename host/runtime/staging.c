@@ -2,7 +2,7 @@
  * is computed, the one before comes down and the one after goes up. */
 #include "runtime/staging.h"
 
-static const size_t part_bytes = 32 * TW_MIB;
+static const size_t part_bytes = 48 * TW_MIB;
 
 typedef struct {
   tw_span spans[3];
@@ -45,7 +45,8 @@ static void compute(tw_plan *plan, stage *set, size_t total) {
   tw_plan_note(plan, tw_opencl_status(result, "starting the device"));
 }
 
-static void download(tw_plan *plan, cl_command_queue transfers, char *output, stage *set) {
+static void download(tw_plan *plan, cl_command_queue transfers, char *output, stage *set,
+                     size_t total) {
   if (!set->computed) return;
   const tw_extent extent = plan->operands[TW_OUTPUT];
   if (tw_plan_ok(plan)) {
@@ -56,6 +57,23 @@ static void download(tw_plan *plan, cl_command_queue transfers, char *output, st
   }
   clReleaseEvent(set->computed);
   set->computed = NULL;
+  if (tw_plan_ok(plan) && plan->reports_late && plan->progress &&
+      plan->progress(plan->progress_user, (double)(set->start + set->count) / (double)total))
+    tw_plan_note(plan, tw_fail(TW_ERROR_CANCELLED, "cancelled"));
+}
+
+static void make_room(tw_plan *plan, size_t part, size_t set_count) {
+  for (size_t i = 0; i < 6; i++) {
+    tw_span *span = &plan->stages[i / 3][i % 3];
+    const size_t bytes = tw_extent_bytes(plan->operands[i % 3], tw_max(part, plan->staged_items));
+    if (part > plan->staged_items) {
+      tw_memory_release(plan->context, *span);
+      *span = (tw_span){0};
+    }
+    if (i / 3 < set_count && bytes && !span->memory && tw_plan_ok(plan))
+      tw_plan_note(plan, tw_memory_create(plan->context, bytes, span));
+  }
+  plan->staged_items = tw_max(part, plan->staged_items);
 }
 
 void tw_run_staged(tw_plan *plan, char *const arrays[3], size_t count) {
@@ -63,27 +81,28 @@ void tw_run_staged(tw_plan *plan, char *const arrays[3], size_t count) {
   const size_t largest = context->info.largest_buffer_bytes;
   /* Interleaved outputs share their bytes, so those parts go one after the other, and large. */
   const bool interleaved = plan->operands[TW_OUTPUT].step < plan->operands[TW_OUTPUT].bytes;
-  const size_t part =
-      tw_min(count, tw_items_within(plan, interleaved ? largest : tw_min(part_bytes, largest)));
+  const size_t most = tw_items_within(plan, interleaved ? largest : tw_min(part_bytes, largest)),
+               part = tw_divide_up(count, tw_divide_up(count, most));
   const size_t set_count = part < count && !interleaved ? 2 : 1;
   stage sets[2] = {0};
+  cl_command_queue transfers;
+  make_room(plan, part, set_count);
+  if (!tw_plan_ok(plan) || !tw_plan_note(plan, tw_context_transfers(context, &transfers))) return;
   for (size_t s = 0; s < set_count; s++)
-    for (int i = 0; i < 3; i++)
-      if (arrays[i])
-        sets[s].spans[i] = tw_plan_scratch(plan, tw_extent_bytes(plan->operands[i], part));
-  if (!tw_plan_ok(plan)) return;
-  cl_int result;
-  cl_command_queue transfers = clCreateCommandQueue(context->handle, context->device, 0, &result);
-  if (!tw_plan_note(plan, tw_opencl_status(result, "creating a queue"))) return;
+    memcpy(sets[s].spans, plan->stages[s], sizeof sets[s].spans);
+  /* Work on one image reports as it goes, and would be counted twice. */
+  plan->reports_late = set_count > 1 && plan->slice > 1;
   for (size_t start = 0; start < count && tw_plan_ok(plan); start += part) {
     stage *set = &sets[start / part % set_count];
-    download(plan, transfers, arrays[TW_OUTPUT], set);
+    download(plan, transfers, arrays[TW_OUTPUT], set, count);
     set->start = start;
     set->count = tw_min(part, count - start);
     upload(plan, transfers, arrays, set);
     compute(plan, set, count);
   }
-  for (size_t s = 0; s < set_count; s++) download(plan, transfers, arrays[TW_OUTPUT], &sets[s]);
+  for (size_t s = 0; s < set_count; s++)
+    download(plan, transfers, arrays[TW_OUTPUT], &sets[(tw_divide_up(count, part) + s) % set_count],
+             count);
   if (!tw_plan_ok(plan)) clFinish(transfers);
-  clReleaseCommandQueue(transfers);
+  plan->reports_late = false;
 }

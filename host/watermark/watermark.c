@@ -6,7 +6,7 @@
 #include "runtime/sha256.h"
 #include "watermark/steps.h"
 
-enum { CELLS = MARK_RINGS * MARK_SECTORS, BISECTIONS = 12 };
+enum { CELLS = MARK_RINGS * MARK_SECTORS, MOST_TRIES = 14 };
 
 /* The change stays within this many times the local texture, which hides it. */
 static const double texture_allowance = 2.5;
@@ -67,16 +67,27 @@ static void run_embed(tw_plan *plan, const tw_job *job) {
   tw_apply(plan, s->blur, s->plane, s->texture);
   /* Rounding counts against the PSNR, so the trials are made in the type that will be stored. */
   const uint32_t stored = s->frame.rounds_to ? s->frame.rounds_to : s->frame.output_type;
-  double weak = 0, strong = strongest, psnr = INFINITY;
-  for (int i = 0; i < BISECTIONS && tw_plan_report(plan, (double)i / BISECTIONS); i++) {
-    const double strength = (weak + strong) / 2,
-                 trial = try_strength(plan, s, job, strength, stored, job->output);
-    if (trial >= s->psnr)
-      weak = strength, psnr = trial;
+  /* The PSNR falls by about 20 dB for ten times the strength; the last two tries say just how much.
+   */
+  const double near_enough = 0.04;
+  double weak = 0, strong = strongest, psnr = INFINITY, strength = 2, slope = 17, tried = 0,
+         got = 0;
+  for (int i = 0; i < MOST_TRIES && psnr > s->psnr + near_enough && weak < strongest &&
+                  tw_plan_report(plan, i / (i + 3.0));
+       i++) {
+    const double now = try_strength(plan, s, job, strength, stored, job->output);
+    if (i) slope = (got - now) / log10(strength / tried);
+    tried = strength, got = now;
+    if (now >= s->psnr)
+      weak = strength, psnr = now;
     else
       strong = strength;
+    strength = fmin(strength * pow(10, (now - s->psnr - near_enough / 2) / slope), strongest);
+    if (!(strength > weak && strength <= strong) || strength == tried)
+      strength = (weak + strong) / 2;
   }
-  try_strength(plan, s, job, weak, s->frame.output_type, job->output);
+  if (tried != weak || stored != s->frame.output_type)
+    try_strength(plan, s, job, weak, s->frame.output_type, job->output);
   tw_job_findings(plan, job)->psnr = psnr;
 }
 
@@ -85,6 +96,10 @@ static tw_status plan_embed(tw_plan *plan, const tw_frame *frame, const void *gi
   TW_REQUIRE(tw_min(size.width, size.height) >= TW_WATERMARK_SMALLEST_SIDE,
              "a picture of %u x %u is too small to mark: each side needs %d pixels", size.width,
              size.height, TW_WATERMARK_SMALLEST_SIDE);
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){"a watermark", plan_embed, &TW_WATERMARK(.key = "k", .key_bytes = 1),
+                          TW_WATERMARK_SMALLEST_SIDE, TW_WATERMARK_SMALLEST_SIDE, 1e-3});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_embed, given);
   tw_watermark_options options;
   embed_state s = {.frame = *frame};
@@ -132,6 +147,10 @@ static void run_detect(tw_plan *plan, const tw_job *job) {
 }
 
 static tw_status plan_detect(tw_plan *plan, const tw_frame *frame, const void *given) {
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){"a watermark's search", plan_detect,
+                          &TW_WATERMARK(.key = "k", .key_bytes = 1), 24, 20, 2e-2, true});
   if (frame->is_raw) {
     tw_frame scored = *frame;
     scored.output_type = SAMPLE_REAL;

@@ -22,6 +22,9 @@ typedef struct tw_context_options {
   uint32_t index;   /* for AUTO and GPU: which of the GPUs, modulo their number */
   uint32_t lanes;   /* floats in a vector: 1, 4, 8 or 16. Default: TWIDDLE_LANES, or the device's */
   uint32_t threads; /* work-items sharing a tile. Default: TWIDDLE_THREADS, or the device's */
+  uint32_t any_device; /* non-zero, for AUTO: plans will run only on host arrays, so one that this
+                          device cannot do, such as doubles, may go to the next */
+  uint32_t untuned;    /* non-zero: ignore what tw_tune() has found */
 } tw_context_options;
 #define TW_CONTEXT(...) TW_OPTIONS(tw_context_options, __VA_ARGS__)
 
@@ -48,6 +51,21 @@ TW_API tw_status tw_context_create(const tw_context_options *options, tw_context
 
 /* Describes the context's device. */
 TW_API tw_status tw_context_describe(const tw_context *context, tw_device_info *info);
+
+/* The choices that tw_tune() makes. Set `size` before asking. */
+typedef struct tw_tune_report {
+  size_t size;
+  uint32_t threads;        /* in a work-group of the GPU shape; 0 if each kernel has its own */
+  uint32_t tile_bytes;     /* the most local memory that a kernel uses */
+  uint32_t direct_percent; /* what a direct filter costs here, against the usual */
+  uint32_t uses_doubles;   /* for exact products, in place of 64-bit integers */
+  double speedup;          /* over the defaults: the geometric mean of the jobs timed */
+} tw_tune_report;
+
+/* Times those choices on the context's device, verifies each, and keeps the winners for contexts
+ * that are made afterwards, in any process. It takes from seconds to minutes. `report` may be NULL.
+ */
+TW_API tw_status tw_tune(tw_context *context, tw_tune_report *report);
 
 /* Waits for all work queued so far, by any thread. */
 TW_API tw_status tw_context_wait(tw_context *context);

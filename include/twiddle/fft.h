@@ -30,6 +30,9 @@ typedef struct tw_fft_options {
   tw_precision precision;
   tw_norm norm;
   tw_strides input, output;
+  uint32_t whole_spectrum; /* non-zero, for a forward real transform with the default output
+                              strides: the mirror images too, so that a row has all n bins */
+  uint32_t reserved;
 } tw_fft_options;
 #define TW_FFT(...) TW_OPTIONS(tw_fft_options, __VA_ARGS__)
 

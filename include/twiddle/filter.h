@@ -30,6 +30,10 @@ typedef struct tw_gaussian_options {
   uint32_t highpass; /* non-zero: the image minus its blur */
   tw_filter_method method;
   uint32_t reserved;
+  double sigma_down; /* with `by_axis`; `sigma` is then along the rows, and either may be 0 */
+  uint32_t order[2]; /* of the derivative along the rows, and down the columns: up to 4 */
+  uint32_t by_axis;
+  uint32_t reserved_too;
 } tw_gaussian_options;
 #define TW_GAUSSIAN(...) TW_OPTIONS(tw_gaussian_options, __VA_ARGS__)
 

@@ -5,7 +5,11 @@
 #ifndef CL_TARGET_OPENCL_VERSION
 #define CL_TARGET_OPENCL_VERSION 120
 #endif
+#if defined(__APPLE__) && !__has_include(<CL/cl.h>)
+#include <OpenCL/cl.h>
+#else
 #include <CL/cl.h>
+#endif
 #include <twiddle/plan.h>
 
 TW_BEGIN_DECLARATIONS

@@ -49,6 +49,14 @@ TW_API size_t tw_plan_bytes(const tw_plan *plan, tw_operand operand);
 /* The method that the plan chose, in words for people. The plan owns the text. */
 TW_API const char *tw_plan_method(const tw_plan *plan);
 
+/* Kernels are tried against the reference before they first serve. If they are wrong, a plan takes
+ * a plainer shape or, under TW_DEVICE_AUTO, the next device, where it can run only on host arrays.
+ * This sentence then says so; otherwise it is empty. The plan owns the text. */
+TW_API const char *tw_plan_notice(const tw_plan *plan);
+
+/* Describes the device and shape that the plan runs on. */
+TW_API tw_status tw_plan_describe_device(const tw_plan *plan, tw_device_info *info);
+
 /* Reports progress between iterations and between slices of a batch. NULL turns it off. A cancelled
  * run leaves its output undefined and the plan usable. */
 TW_API tw_status tw_plan_set_progress(tw_plan *plan, tw_progress callback, void *user);

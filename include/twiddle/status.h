@@ -5,9 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define TW_VERSION "1.0.0"
+#define TW_VERSION "1.1.0"
 
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(TW_BUILDING)
+#define TW_API __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define TW_API __attribute__((visibility("default")))
 #else
 #define TW_API

@@ -3,10 +3,25 @@
 
 #include "common/vector.cl"
 
-// The alignment lets a GPU move both parts in one access.
-typedef struct __attribute__((aligned(2 * sizeof(real)))) {
+#if NATIVE_VECTORS || LANES == 16
+typedef struct {
   vec re, im;
 } cvec;
+#else
+// A GPU moves both parts in one access. And Mesa 25 miscompiles the struct, where a function
+// returns it inside a loop.
+#if LANES == 1
+typedef real2 cvec;
+#elif LANES == 2
+typedef JOIN(REAL, 4) cvec;
+#elif LANES == 4
+typedef JOIN(REAL, 8) cvec;
+#else
+typedef JOIN(REAL, 16) cvec;
+#endif
+#define re lo
+#define im hi
+#endif
 
 INLINE cvec add(cvec a, cvec b) { return (cvec){a.re + b.re, a.im + b.im}; }
 INLINE cvec subtract(cvec a, cvec b) { return (cvec){a.re - b.re, a.im - b.im}; }

@@ -15,6 +15,9 @@
 #define SPAN(type, name) global type *name, ulong name##_offset
 #define OPEN(name) name += name##_offset / sizeof *name
 
+// n / d, for n below 2^18. A GPU has a reciprocal, and no division of integers.
+#define QUOTIENT(n, inverse_of_d) ((uint)(((n) + 0.5f) * (inverse_of_d)))
+
 #if THREADS == 1
 #define THREAD 0u
 #define SYNC()
@@ -28,10 +31,11 @@
 #define SYNC() barrier(CLK_LOCAL_MEM_FENCE)
 #define ROUTINE INLINE
 // SHARE over a rows × count grid, with i running fastest and no division in the loop.
-#define SHARE_GRID(row, rows, i, count)                                                     \
-  for (uint i##_end = max((uint)(count), 1u), row = THREAD / i##_end, i = THREAD % i##_end, \
-            i##_rows = THREADS / i##_end, i##_step = THREADS % i##_end;                     \
-       (count) && row < (rows);                                                             \
+#define SHARE_GRID(row, rows, i, count)                                               \
+  for (uint i##_end = max((uint)(count), 1u), row = QUOTIENT(THREAD, 1.0f / i##_end), \
+            i = THREAD - row * i##_end, i##_rows = QUOTIENT(THREADS, 1.0f / i##_end), \
+            i##_step = THREADS - i##_rows * i##_end;                                  \
+       (count) && row < (rows);                                                       \
        i += i##_step, row += i##_rows + (i >= i##_end), i -= i >= i##_end ? i##_end : 0)
 #endif
 
@@ -73,9 +77,11 @@ INLINE patch own_patch(uint width, ulong rows) {
 
 // Clang on a CPU can write past the cache, and fetch ahead. Elsewhere these do nothing special.
 #if LANES > 1 && defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))
+#define NATIVE_VECTORS 1
 #define STREAM(value, address) __builtin_nontemporal_store(value, address)
 #define PREFETCH(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)
 #else
+#define NATIVE_VECTORS 0
 #define STREAM(value, address) (*(address) = (value))
 #define PREFETCH(address)
 #endif

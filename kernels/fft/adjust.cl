@@ -37,6 +37,17 @@ ROUTINE void multiply_slots(local cvec *tile, global const fft_pass *pass, pass_
   }
 }
 
+// Rader's convolution leaves out point 0, which adds to every bin: so to the spectrum's first,
+// whose factor of -1 / points is applied here.
+INLINE void add_point_apart(local cvec *tile, global const fft_pass *pass) {
+  SHARE (column, WIDTH(pass)) {
+    local cvec *own = tile + column * pass->pitch;
+    const cvec point = own[pass->apart], others = own[0];
+    own[pass->apart] = add(point, others);
+    own[0] = add_scaled(point, others, -1 / (real)pass->points);
+  }
+}
+
 INLINE cvec mix_with_mirror(cvec z, cvec mirror, global const real *weights) {
   return add(multiply(z, broadcast(weights)), multiply(conjugate(mirror), broadcast(weights + 2)));
 }

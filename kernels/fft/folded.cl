@@ -66,7 +66,7 @@ INLINE void transform_row(local cvec *tile, global const fft_pass *pass, global 
     tile[j] = multiply(READ(row + 2 * LANES * j), READ(chirp + 2 * LANES * j));
   for (uint i = 0; i < 2 * LANES; i++) last[i] = i < n % LANES * 2 ? row[2 * LANES * whole + i] : 0;
   tile[whole] = multiply(READ(last), READ(chirp + 2 * LANES * whole));
-  for (uint j = whole + 1; j < m; j++) tile[j] = (cvec){0, 0};
+  for (uint j = whole + 1; j < m; j++) tile[j] = (cvec){(vec)0, (vec)0};
 
   transform(tile, pass, factors, 0, 0, ahead);
   for (uint first = 0; first < m; first += LANES) {

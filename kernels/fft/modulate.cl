@@ -53,7 +53,7 @@ KERNEL modulate(SPAN(const real, source), SPAN(real, target), global const long_
       store_pairs(multiply(load_pairs(in + 2 * k), load_pairs(factors + 2 * k)), out + 2 * k,
                   false);
     } else if (plain && k + LANES <= to.count && k >= from.count) {
-      store_pairs((cvec){0, 0}, out + 2 * k, false);
+      store_pairs((cvec){(vec)0, (vec)0}, out + 2 * k, false);
     } else {
       for (uint i = k; i < k + LANES && i < to.count; i++) {
         const real2 z = modulated(in, &from, factors, i, half_length);

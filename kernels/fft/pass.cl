@@ -35,6 +35,7 @@ ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, p
   if (pass->tangle.pairs) untangle(tile, pass, pass->tangle, false, t.indices, t.factors);
   SYNC();
   for (uint round = 0;; round++) {
+    if (round == 1 && pass->apart) add_point_apart(tile, pass);
     if (pass->scalings[round].count)
       multiply_slots(tile, pass, pass->scalings[round], t.indices, t.factors, t.lane_factors,
                      at.tile, at.outer[0]);

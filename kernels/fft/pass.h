@@ -61,6 +61,7 @@ typedef struct {
 typedef struct {
   u32 radix, span;
   u32 twiddles, roots;
+  float per_column, per_block; /* one over the butterflies in each */
 } pass_stage;
 
 typedef struct {
@@ -76,6 +77,7 @@ typedef struct {
   u32 overlap;  /* the last tile is moved back to be full, and repeats some work */
   u32 realigns; /* columns that lie before the first whole cache line make a tile of their own */
   u32 inverse;  /* for the folded and fixed kernels; the others have it in their tables */
+  u32 apart;    /* Rader's method: the slot of input 0 and then of bin 0; or 0 */
   u32 outer[2];
   u32 gain; /* factors: what every stored value is multiplied by, then what real ones gain */
 } fft_pass;

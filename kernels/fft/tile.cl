@@ -32,14 +32,14 @@
 #define STAGE_SLOT(first, k) (radix % 2 ? SLOT((first) + (k)*apart) : SLOT(first) + SLOT((k)*apart))
 #define POINT(k) own[STAGE_SLOT(block * span + j, k)]
 #define TWIDDLE(k) (twiddles + 2 * (((k)-1) * apart + j))
-#define EACH_BUTTERFLY(body)                                              \
-  const float blocks_per_butterfly = 1.0f / apart;                        \
-  const uint butterflies = count / radix;                                 \
-  SHARE_GRID (column, pass->width, butterfly, butterflies) {              \
-    const uint block = (uint)((butterfly + 0.5f) * blocks_per_butterfly), \
-               j = butterfly - block * apart;                             \
-    local cvec *own = tile + column * pass->pitch;                        \
-    body                                                                  \
+#define EACH_BUTTERFLY(body)                                                                    \
+  const uint butterflies = count / radix, pitch = pass->pitch, all = pass->width * butterflies; \
+  const float per_column = stage->per_column, per_block = stage->per_block;                     \
+  SHARE (n, all) {                                                                              \
+    const uint column = QUOTIENT(n, per_column), butterfly = n - column * butterflies,          \
+               block = QUOTIENT(butterfly, per_block), j = butterfly - block * apart;           \
+    local cvec *own = tile + column * pitch;                                                    \
+    body                                                                                        \
   }
 #endif
 

@@ -18,17 +18,20 @@ INLINE bool can_stream(bool wanted, global const real *first_row, ulong pitch) {
 #if LANES == 1
 
 // Visits every `step`th value, so that neighbouring work-items touch neighbouring addresses.
-#define EACH_VALUE(step, body)                                          \
-  if (view.access >= ACCESS_ACROSS) {                                   \
-    SHARE_GRID (k, view.values / step, lane, live) VISIT(k *step, body) \
-  } else {                                                              \
-    SHARE_GRID (lane, live, k, view.values / step) VISIT(k *step, body) \
+#define EACH_VALUE(step, body)                                                  \
+  if (live == 1 && view.access == ACCESS_ALONG && view.region) {                \
+    SHARE (k, view.values / step) VISIT_AT(start + k * step, 0, k * step, body) \
+  } else if (view.access >= ACCESS_ACROSS) {                                    \
+    SHARE_GRID (k, view.values / step, lane, live) VISIT(k *step, body)         \
+  } else {                                                                      \
+    SHARE_GRID (lane, live, k, view.values / step) VISIT(k *step, body)         \
   }
-#define VISIT(v, body)                                                  \
-  if (places[v] != NO_TABLE) {                                          \
-    const ulong at = start + lane * view.lane + value_offset(&view, v); \
-    local real *place = part_at(tile, 2 * lane * pitch + places[v]);    \
-    body;                                                               \
+#define VISIT(v, body) VISIT_AT(start + lane * view.lane + value_offset(&view, v), lane, v, body)
+#define VISIT_AT(offset, lane, v, body)                              \
+  if (places[v] != NO_TABLE) {                                       \
+    const ulong at = offset;                                         \
+    local real *place = part_at(tile, 2 * lane * pitch + places[v]); \
+    body;                                                            \
   }
 
 INLINE void load_tile(local cvec *tile, uint pitch, pass_view view, global const uint *places,

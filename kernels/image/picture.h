@@ -30,6 +30,18 @@ typedef struct {
 /* Rows that the direct filter makes at once, so that each load feeds several sums. */
 enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 8 };
 
+/* The rows that the stencil, and the mixing of rows, make at once. */
+enum { STENCIL_ROWS = 8 };
+
+/* out[y] = Σ weights[j][y mod STENCIL_ROWS] in[first + j], with the weights and first of y's block.
+ */
+typedef struct {
+  picture from, to;
+  u32 border, sources;
+  u32 weights_step; /* from block to block */
+  float least, most;
+} row_mixture;
+
 enum { WINDOW = 256, WINDOW_QUARTER = WINDOW / 4 };
 
 /* Less local memory means no CPU's cache for the windows to stay in. The tests read this line. */

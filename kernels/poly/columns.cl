@@ -17,7 +17,7 @@ INLINE uint word_number(strip at, const poly_array *array, uint point, uint colu
   const int down = at.row_step * array.pitch;                                          \
   ulong starts[LANES];                                                                 \
   for (uint i = 0; i < LANES; i++) starts[i] = start + (ulong)i * down;                \
-  SHARE_GRID (group, (1u << t.bits) / LANES, column, t.copies) {                       \
+  SHARE_POWERS(group, (1u << t.bits) / LANES, column, t.copies) {                      \
     const uint word = word_number(at, &array, group * LANES, column);                  \
     local cell *place = cell_place(t.tiles + column * t.pitch, t.bits, group * LANES); \
     wvec block[LANES];                                                                 \

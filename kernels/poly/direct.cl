@@ -103,20 +103,33 @@ KERNEL carry_runs(global const triple *coefficients, SPAN(ulong, output), global
   spills[run] = sum;
 }
 
-// Step 2: adds each spill to the next run. Ripples leave zeros behind, so all take linear time.
-KERNEL carry_spills(SPAN(ulong, output), global const triple *spills, poly_modulus radix,
-                    uint limbs, uint run_length, ulong items) {
+enum { ABSORBS, CARRIES, WOULD_PASS_ON };
+
+// Steps 2 and 4: adds each run's spill to the next run, and says what that does with a carry.
+KERNEL add_spills(SPAN(ulong, output), global const triple *spills, global uchar *outcomes,
+                  poly_modulus radix, uint limbs, uint run_length, ulong all_runs) {
   OPEN(output);
   const uint runs = (limbs + run_length - 1) / run_length;
-  EACH (item, items) {
-    global ulong *own = output + item * limbs;
-    for (uint run = 1; run < runs; run++) {
-      triple sum = spills[item * runs + run - 1];
-      for (uint k = run * run_length; k < limbs && (sum.words[0] | sum.words[1] | sum.words[2]);
-           k++) {
-        sum = add_triple(sum, (triple){{own[k], 0, 0}});
-        own[k] = next_limb(&sum, radix);
-      }
-    }
+  const ulong run = get_global_id(0);
+  if (run >= all_runs || run % runs == 0) return;
+  global ulong *own = output + run / runs * limbs;
+  const uint first = run % runs * run_length, end = min(first + run_length, limbs);
+  triple sum = spills[run - 1];
+  for (uint k = first; k < end && (sum.words[0] | sum.words[1] | sum.words[2]); k++) {
+    sum = add_triple(sum, (triple){{own[k], 0, 0}});
+    own[k] = next_limb(&sum, radix);
+  }
+  uint full = first;
+  while (full < end && own[full] == radix.value - 1) full++;
+  outcomes[run] = sum.words[0] ? CARRIES : full == end ? WOULD_PASS_ON : ABSORBS;
+}
+
+// Step 3: the carry that leaves each run becomes its spill.
+KERNEL pass_carries(global const uchar *outcomes, global triple *spills, uint runs, ulong items) {
+  if (get_global_id(0) >= items) return;
+  bool carry = false;
+  for (ulong first = get_global_id(0) * runs, run = first; run < first + runs; run++) {
+    carry = run > first && (outcomes[run] == CARRIES || (carry && outcomes[run] == WOULD_PASS_ON));
+    spills[run] = (triple){{carry, 0, 0}};
   }
 }

@@ -16,6 +16,8 @@ INLINE wvec to_word(vec x) { return REINTERPRET(ulong, x + ROUNDER) - as_ulong(R
 
 #if FIELD == FIELD_DOUBLES
 #include "poly/field_doubles.cl"
+#elif FIELD == FIELD_SHORT
+#include "poly/field_short.cl"
 #elif FIELD == FIELD_COMPLEX
 #include "poly/field_complex.cl"
 #elif FIELD == FIELD_GOLDILOCKS_WORDS

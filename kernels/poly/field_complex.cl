@@ -17,7 +17,7 @@ typedef struct {
 #define OPEN_FIELD(f) ((field){(double)(f)->prime, as_double((f)->inverse)})
 
 INLINE twiddle constant_of(poly_constant c) {
-  return (cvec){as_double(c.value), as_double(c.companion)};
+  return (cvec){(vec)as_double(c.value), (vec)as_double(c.companion)};
 }
 INLINE element times(element x, twiddle w, field f) { return multiply(x, w); }
 INLINE element product(element a, element b, field f) { return multiply(a, b); }

@@ -89,9 +89,9 @@ INLINE void write_wide(global void *output, ulong item, uint k, const wvec *digi
   ulong limbs[3][LANES];
   wvec carry = 0;
   UNROLLED (int i = 0; i < 3; i++) {
-    const wide sum = add_product(add_product((wide){0, words[i]}, carry, 1), job->offset[i], 1);
-    STORE(sum.low, limbs[i]);
-    carry = sum.high;
+    const wvec offset = job->offset[i], sum = words[i] + offset + carry;
+    carry = ((words[i] & offset) | ((words[i] | offset) & ~sum)) >> 63;
+    STORE(sum, limbs[i]);
   }
   const poly_array to = job->output;
   for (uint lane = 0; lane < min(to.length - k, (uint)LANES); lane++) {

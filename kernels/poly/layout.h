@@ -9,8 +9,10 @@
 #define FIELD_LIMBS 3              /* residues modulo p < 2^60, multiplied in two parts */
 #define FIELD_GOLDILOCKS_WORDS 4   /* residues modulo 2^64 - 2^32 + 1 */
 #define FIELD_GOLDILOCKS_DOUBLES 5 /* the same, each held in two doubles */
-#define IS_INTEGER_FIELD(field) \
-  ((field) == FIELD_WORDS || (field) == FIELD_LIMBS || (field) == FIELD_GOLDILOCKS_WORDS)
+#define FIELD_SHORT 6              /* on a GPU, residues modulo p < 2^30 */
+#define IS_INTEGER_FIELD(field)                                                             \
+  ((field) == FIELD_WORDS || (field) == FIELD_LIMBS || (field) == FIELD_GOLDILOCKS_WORDS || \
+   (field) == FIELD_SHORT)
 #define SERVES_SEVERAL_PRIMES(field) ((field) == FIELD_DOUBLES || (field) == FIELD_WORDS)
 
 enum { MOST_PRIMES = 4 };

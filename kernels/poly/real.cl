@@ -12,21 +12,22 @@ KERNEL spread(SPAN(const real, input), global real *output, global const real *t
     global const real *f = input + row * n;
     real value = j < n ? f[j] : route == DOUBLING ? -f[j - n] : 0;
     if (route == TWIST) {
-      const real re = f[j / 2], im = f[j / 2 + n / 2], cosine = turns[j & ~1UL],
+      const real low = f[j / 2], high = f[j / 2 + n / 2], cosine = turns[j & ~1UL],
                  sine = turns[j | 1];
-      value = j % 2 ? re * sine + im * cosine : re * cosine - im * sine;
+      value = j % 2 ? low * sine + high * cosine : low * cosine - high * sine;
     }
     output[row * padded + j] = value;
   }
 }
 
 KERNEL sum_products(global const real *first, global const real *second, global real *output,
-                    uint bins, uint terms, uint shared, ulong items) {
+                    uint bins, uint terms, uint from, uint end, uint shared, ulong items) {
   EACH_IN_ROWS (k, bins, 1, item, items) {
     cvec sum = {0, 0};
-    for (ulong term = 0, at = item * terms; term < terms; term++, at++)
+    for (ulong term = from, at = item * terms + from; term < end; term++, at++)
       sum = add(sum, multiply(load_pairs(first + 2 * (at * bins + k)),
                               load_pairs(second + 2 * ((shared ? term : at) * bins + k))));
+    if (from) sum = add(sum, load_pairs(output + 2 * (item * bins + k)));
     store_pairs(sum, output + 2 * (item * bins + k), false);
   }
 }

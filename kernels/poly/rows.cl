@@ -37,10 +37,17 @@ INLINE ulong row_start(units u, uint lane, uint round, int operand, const poly_a
     body                                                       \
   }
 #else
-#define EACH_BLOCK(operand, end, body)                                     \
-  SHARE_GRID (column, u.pass->width, j, end) {                             \
-    const ulong starts[] = {row_start(u, column, round, operand, &array)}; \
-    body                                                                   \
+// A work-item keeps to one row as long as it can, since a row's start is costly to find.
+#define EACH_BLOCK(operand, end, body)                                                \
+  const uint abreast =                                                                \
+      BITS_OF(max((uint)THREADS >> BITS_OF(u.pass->width), min((uint)THREADS, 32u))); \
+  for (uint column = THREAD >> abreast;                                               \
+       column < u.pass->width && THREAD >> abreast < THREADS >> abreast;              \
+       column += THREADS >> abreast) {                                                \
+    const ulong starts[] = {row_start(u, column, round, operand, &array)};            \
+    for (uint j = THREAD & ((1u << abreast) - 1); j < (end); j += 1u << abreast) {    \
+      body                                                                            \
+    }                                                                                 \
   }
 #endif
 
@@ -78,14 +85,18 @@ INLINE wvec lanes_with_terms(units u, uint column, uint round) {
 }
 
 INLINE void accumulate(local element *sum, element term, uint round, wvec mask, field f) {
-  if (round) {
+#if LANES > 1
+  if (round)
     UNROLLED (int part = 0; part < sizeof term / sizeof mask; part++) ((wvec *)&term)[part] &= mask;
-    term = gathered(*sum, term, f);
-  }
+#else
+  if (round && !mask) return;
+#endif
+  if (round) term = gathered(*sum, term, f);
   *sum = term;
 }
 
-#define CAN_STOP_EARLY (SERVES_SEVERAL_PRIMES(FIELD) || FIELD == FIELD_LIMBS)
+#define CAN_STOP_EARLY \
+  (SERVES_SEVERAL_PRIMES(FIELD) || FIELD == FIELD_LIMBS || FIELD == FIELD_SHORT)
 
 // A tree that stops a level early leaves pairs, which multiply modulo x² ∓ the last twiddle.
 INLINE void multiply_rows(tree t, local element *sums, units u, uint round, uint first, uint count,
@@ -93,8 +104,8 @@ INLINE void multiply_rows(tree t, local element *sums, units u, uint round, uint
   const uint width = u.pass->width, paired = t.bits - t.levels;
   const wvec vector_mask = LANES > 1 && round ? lanes_with_terms(u, 0, round) : 0;
   FACTOR(factor, t.levels - 1);
-  SHARE_GRID (column, width, i, count >> paired) {
-    const wvec mask = LANES > 1 ? vector_mask : lanes_with_terms(u, column, round);
+  SHARE_POWERS(column, width, i, count >> paired) {
+    const wvec mask = LANES > 1 || !round ? vector_mask : lanes_with_terms(u, column, round);
     local const element *a = t.tiles + column * t.pitch, *b = a + width * t.pitch;
     local element *sum = sums + column * t.pitch;
     const uint j = first + (i << paired), low = SLOT(j), high = SLOT(j + 1);
@@ -141,13 +152,14 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
   const uint rounds = (pass->terms + (1u << pass->partial_bits) - 1) >> pass->partial_bits;
   local element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
 
-  tree down = {tiles,
-               steps & STEP_FORWARD_SECOND ? 2 * width : width,
-               pitch,
-               pass->bits,
-               pass->levels,
-               SHIFTED ? 0 : pass->root,
-               constants + s.given->roots};
+  tree down = {
+      tiles,
+      steps & STEP_FORWARD_SECOND ? 2 * width : width,
+      pitch,
+      pass->bits,
+      pass->levels,
+      SHIFTED ? 0 : (pass->root << pass->row_bits) + (u.first & ((1u << pass->row_bits) - 1)),
+      constants + s.given->roots};
   tree up = {
       sums, width, pitch, pass->bits, pass->levels, down.node, constants + s.given->inverse_roots};
 #if SHIFTED

@@ -44,7 +44,9 @@ INLINE void leave(wvec *words, local const cell *place, const poly_array *array,
 // LANES vectors, each from its own `starts` + `at`, with live - i × `shrink` words that exist.
 INLINE void read_block(wvec *words, global const void *memory, uint type, const ulong *starts,
                        ulong at, int live, int shrink) {
-  if (live - (LANES - 1) * shrink >= LANES && !is_short(type)) {
+  if (LANES == 1) {
+    words[0] = live > 0 ? read_word(memory, at + starts[0], type) : 0;
+  } else if (live - (LANES - 1) * shrink >= LANES && !is_short(type)) {
     UNROLLED (int i = 0; i < LANES; i++)
       words[i] = LOAD((global const ulong *)memory + at + starts[i]);
   } else {

@@ -10,6 +10,18 @@
 #define SLOT(i) ((i) + ((i) >> 4))
 #endif
 
+#define BITS_OF(n) (31 - clz((uint)(n)))
+
+// SHARE_GRID for a count that is a power of two, which spares a GPU the divisions.
+#if THREADS == 1
+#define SHARE_POWERS SHARE_GRID
+#else
+#define SHARE_POWERS(row, rows, i, count)                                          \
+  for (uint i##_bits = BITS_OF(count), i##_all = THREAD, row = THREAD >> i##_bits, \
+            i = THREAD & ((count)-1);                                              \
+       row < (rows); i##_all += THREADS, row = i##_all >> i##_bits, i = i##_all & ((count)-1))
+#endif
+
 // `copies` tiles, `pitch` apart, that stand at the same node of the tree.
 typedef struct {
   local element *tiles;
@@ -53,14 +65,19 @@ INLINE element level_factor(const tree *t, uint level, field f) {
     }                                                                       \
   }
 #else
-#define POINT(k) own[SLOT((block << span_bits) + (i & (apart - 1)) + (k)*apart)]
-#define EACH_BUTTERFLY(radix, prepare, body)                         \
-  const uint apart = (1u << span_bits) / radix;                      \
-  SHARE_GRID (copy, t.copies, i, blocks * apart) {                   \
-    const uint block = first_block + (i >> (span_bits - radix / 2)); \
-    local element *own = t.tiles + copy * t.pitch;                   \
-    prepare;                                                         \
-    body;                                                            \
+// A work-item takes the same butterfly in each copy, and so loads its twiddles once.
+#define POINT(k) own[first_slot + SLOT((k)*apart)]
+#define EACH_BUTTERFLY(radix, prepare, body)                                \
+  const uint apart = (1u << span_bits) / radix, all = blocks * apart,       \
+             teams = max((uint)THREADS >> BITS_OF(all), 1u);                \
+  SHARE_POWERS(team, teams, i, all) {                                       \
+    const uint block = first_block + (i >> (span_bits - radix / 2)),        \
+               first_slot = SLOT((block << span_bits) + (i & (apart - 1))); \
+    prepare;                                                                \
+    for (uint copy = team; copy < t.copies; copy += teams) {                \
+      local element *own = t.tiles + copy * t.pitch;                        \
+      body;                                                                 \
+    }                                                                       \
   }
 #endif
 

@@ -5,7 +5,18 @@ import re
 from collections import defaultdict
 
 # Each folder may use those before it. The reference uses the runtime, and every other may use it.
-LAYERS = ["runtime", "reference", "fft", "poly", "image", "filter", "restore", "watermark"]
+LAYERS = [
+    "system",
+    "runtime",
+    "reference",
+    "fft",
+    "poly",
+    "image",
+    "filter",
+    "restore",
+    "watermark",
+    "tune",
+]
 
 
 def test_no_files_call_each_other_in_a_ring(run, build):

@@ -193,3 +193,12 @@ def test_a_found_blur_is_saved_and_read_back(command, saved):
     assert found["found"] and found["check_error"] < 1e-3
     command("deblur", "a.npy", "-o", "c.npy", "--psf", saved, "--noise", found["noise"])
     assert abs(np.load("b.npy") - np.load("c.npy")).max() < 2e-3
+
+
+@pytest.mark.parametrize("shape", [(5, 12, 14), (2, 3, 12, 14)])
+def test_a_stack_in_an_array(command, random, shape):
+    np.save("a.npy", stack := random.random(shape, np.float32))
+    assert "--channel-axis" in command("gaussian", "a.npy", "-o", "b.npy", "--sigma", 1).stderr
+    command("gaussian", "a.npy", "-o", "c.npy", "--sigma", 1, "--channel-axis", "none")
+    wanted = scipy.ndimage.gaussian_filter(stack, 1, truncate=6, axes=(-2, -1))
+    np.testing.assert_allclose(np.load("c.npy"), wanted, atol=1e-4)

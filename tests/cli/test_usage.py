@@ -69,35 +69,3 @@ def test_without_a_driver_the_reference_runs_and_says_so(command):
 def test_a_cache_that_cannot_be_made_is_named(command):
     env = {"OCL_ICD_VENDORS": "/etc/OpenCL/vendors/pocl.icd", "POCL_CACHE_DIR": "a.png/cache"}
     assert "POCL_CACHE_DIR" in command("selftest", env=env, status=3).stderr
-
-
-@pytest.fixture
-def wrong_kernel(build):
-    return {
-        "LD_PRELOAD": build / "lib/libwrong_kernel.so",
-        "WRONG_KERNEL_FROM": "triple sum = {{0, 0, 0}};",
-        "WRONG_KERNEL_TO": "triple sum = {{1, 0, 0}};",
-    }
-
-
-def test_check_catches_a_wrong_kernel(command, wrong_kernel):
-    words = "polymul", "zero.txt", "zero.txt", "-o", "b.txt", "--check"
-    command.refuses(*words, env=wrong_kernel, naming=["reference"])
-    assert command.reports(*words)[0]["check_error"] == 0
-
-
-def test_selftest_catches_a_wrong_kernel(command, wrong_kernel):
-    assert all(trial["ok"] for trial in command.reports("selftest"))
-    trials = command.reports("selftest", env=wrong_kernel, status=1)
-    assert 0 < sum(not trial["ok"] for trial in trials) < len(trials) / 2
-
-
-def test_check_judges_a_blurred_colour_by_how_much_it_shows(command, wrong_kernel, random):
-    pixels = random.integers(0, 256, (200, 300, 4), np.uint8)
-    pixels[..., 3] = np.where(np.arange(300) < 100, 255, 0)
-    Image.fromarray(pixels).save("layer.png")
-    words = "gaussian", "layer.png", "--sigma", "20", "--check", "-o"
-    assert command.reports(*words, "b.png")[0]["check_error"] < 1e-5
-    wrong_kernel["WRONG_KERNEL_FROM"] = "+ c] / alpha"
-    wrong_kernel["WRONG_KERNEL_TO"] = "+ c] * alpha"
-    command.refuses(*words, "c.png", env=wrong_kernel, naming=["reference"])

@@ -13,13 +13,17 @@ PROGRAMS = sorted(
     for path in KERNELS.rglob("*.cl")
     if "#pragma once" not in path.read_text()
 )
-ONLY_ON_A_CPU = "fft/folded.cl", "fft/relay.cl", "filter/windows.cl"
-PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], [f"-DFIELD={field}" for field in range(6)]
+ONLY_ON_A_CPU = "fft/blocks.cl", "fft/folded.cl", "fft/relay.cl", "filter/windows.cl"
+PRECISIONS, FIELDS = ["-DDOUBLE=0", "-DDOUBLE=1"], [f"-DFIELD={field}" for field in range(7)]
 VARIANTS = {
     "fft/fixed.cl": [
         f"{precision} -DRADICES=3,5,8 -DPOINTS=120 -DCOLUMNS=8 -DINVERSE=1 -DTWIDDLED=1 "
         "-DPITCH=129 -DTRANSFORMS=0 -DOUTER=1,1 -DFROM=2,240,1,1 -DTO=16,2,1,3"
         for precision in PRECISIONS
+    ],
+    "filter/stencil.cl": [
+        f"-DDOWN={down} -DROWS={rows} -DACROSS=0 -DFROM=1 -DTO=0 -DSTENCIL_PITCH=256"
+        for down, rows in ((19, 1), (1, 3))
     ],
     "fft/modulate.cl": PRECISIONS,
     "fft/passes.cl": [f"{precision} -DLARGE_RADICES=1" for precision in PRECISIONS],

@@ -1,4 +1,4 @@
-"""A pytest plugin that puts twiddle.fft first among SciPy's backends, and counts its answers."""
+"""A pytest plugin that makes twiddle.fft SciPy's backend, for calls of any size, and counts."""
 
 import collections
 import multiprocessing
@@ -6,22 +6,23 @@ import multiprocessing
 import scipy.fft
 
 import twiddle
+from twiddle import _backend
 
 calls = collections.Counter()
 
 
-class Counting:
-    __ua_domain__ = twiddle.fft.__ua_domain__
+def counted(name, function):
+    def call(*arguments):
+        calls[name] += 1
+        return function(*arguments)
 
-    @staticmethod
-    def __ua_function__(method, args, kwargs):
-        result = twiddle.fft.__ua_function__(method, args, kwargs)
-        calls["declined" if result is NotImplemented else "served"] += 1
-        return result
+    return call
 
 
-scipy.fft.register_backend("scipy")
-scipy.fft.set_global_backend(Counting)
+_backend.FEWEST_SERVED = 0
+_backend.hand_back = counted("declined", _backend.hand_back)
+twiddle.fft.serve = counted("all", twiddle.fft.serve)
+scipy.fft.set_global_backend(twiddle.fft)
 
 
 def pytest_sessionstart():
@@ -32,4 +33,6 @@ def pytest_sessionstart():
 
 
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.write_line(f"served {calls['served']}, declined {calls['declined']}")
+    terminalreporter.write_line(
+        f"served {calls['all'] - calls['declined']}, declined {calls['declined']}"
+    )

@@ -1,5 +1,6 @@
 /* Devices with less of everything, and what the library asks of a driver. */
 #include <dirent.h>
+#include <ftw.h>
 #include <unistd.h>
 
 #include "image/pictures.h"
@@ -69,6 +70,11 @@ static void a_filter_is_three_launches_and_a_second_size_compiles_nothing(void *
   tw_context_destroy(context);
 }
 
+static void a_device_without_a_compiler_is_refused(void **state) {
+  shim.no_compiler = true;
+  REFUSED(tw_context_create(NULL, &(tw_context *){NULL}), TW_ERROR_NO_DEVICE, "no compiler");
+}
+
 /* As POCL refuses them when processes share an empty cache. */
 static void a_refused_build_is_tried_again_but_not_for_ever(void **state) {
   const tw_shift_options shift = TW_SHIFT(.shape = {2}, .kind = TW_REAL);
@@ -90,9 +96,14 @@ static void entry_in(const char *folder, char *path, size_t room) {
   free(entries);
 }
 
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
+  return remove(path);
+}
+
 static void binaries_are_cached_and_damaged_ones_rebuilt(void **state) {
-  char folder[] = "cache-XXXXXX", path[512];
+  char folder[] = "cache-XXXXXX", shelf[64], path[512];
   setenv("TWIDDLE_CACHE_DIR", mkdtemp(folder), 1);
+  snprintf(shelf, sizeof shelf, "%s/binaries", folder);
   for (int run = 0; run < 5; run++) {
     tw_context *context =
         open_limited((shim_state){.platform_name = "a driver with no cache"}, NULL);
@@ -102,13 +113,14 @@ static void binaries_are_cached_and_damaged_ones_rebuilt(void **state) {
     assert_true(shifted[0] == 2 && shifted[1] == 1);
     assert_int_equal(shim.binaries_loaded, run == 1 || run == 4);
     assert_int_equal(shim.sources_built + shim.binaries_loaded, 1);
-    entry_in(folder, path, sizeof path);
+    assert_int_equal(shim.launches, run ? 1 : 2); /* the first time, there is a trial */
+    entry_in(shelf, path, sizeof path);
     if (run == 1) assert_false(truncate(path, 200));
     FILE *entry = run == 2 ? fopen(path, "r+b") : NULL;
     if (entry)
       assert_false(fseek(entry, 100, SEEK_SET) || fputs("damage", entry) < 0 || fclose(entry));
   }
-  assert_false(unlink(path) || rmdir(folder));
+  assert_false(nftw(folder, remove_entry, 4, FTW_DEPTH) || unsetenv("TWIDDLE_CACHE_DIR"));
 }
 
 int main(void) {
@@ -117,6 +129,7 @@ int main(void) {
       cmocka_unit_test_teardown(one_work_item_little_local_memory_and_no_doubles, lift_limits),
       cmocka_unit_test_teardown(a_filter_is_three_launches_and_a_second_size_compiles_nothing,
                                 lift_limits),
+      cmocka_unit_test_teardown(a_device_without_a_compiler_is_refused, lift_limits),
       cmocka_unit_test_teardown(a_refused_build_is_tried_again_but_not_for_ever, lift_limits),
       cmocka_unit_test_teardown(binaries_are_cached_and_damaged_ones_rebuilt, lift_limits)};
   return RUN_TESTS(tests);

@@ -4,7 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <twiddle/opencl.h>
+
+#define TW_PLAIN_OPENCL_NAMES
+#include "runtime/loader.h"
 
 shim_state shim;
 
@@ -32,6 +34,12 @@ static bool fails(const char *call) {
   type __wrap_##name parameters;     \
   type __wrap_##name parameters
 
+/* The library calls OpenCL through a table. */
+#define WRAP_OPENCL(type, name, parameters)                                                    \
+  type __wrap_##name parameters;                                                               \
+  __attribute__((constructor)) static void divert_##name(void) { tw_cl.name = __wrap_##name; } \
+  WRAP(type, name, parameters)
+
 #define ALLOCATOR(name, parameters, arguments)                    \
   WRAP(void *, name, parameters) {                                \
     void *memory = fails(#name) ? NULL : __real_##name arguments; \
@@ -41,14 +49,14 @@ static bool fails(const char *call) {
 
 /* `then` runs after a call that succeeded. */
 #define CALL(name, parameters, arguments, then)                                         \
-  WRAP(cl_int, name, parameters) {                                                      \
+  WRAP_OPENCL(cl_int, name, parameters) {                                               \
     const cl_int result = fails(#name) ? CL_OUT_OF_RESOURCES : __real_##name arguments; \
     if (result == CL_SUCCESS) then;                                                     \
     return result;                                                                      \
   }
 
 #define MAKER(type, name, parameters, arguments, then) \
-  WRAP(type, name, parameters) {                       \
+  WRAP_OPENCL(type, name, parameters) {                \
     if (fails(#name)) {                                \
       if (error) *error = CL_OUT_OF_HOST_MEMORY;       \
       return NULL;                                     \
@@ -60,10 +68,10 @@ static bool fails(const char *call) {
     return made;                                       \
   }
 
-#define RELEASER(type, name)          \
-  WRAP(cl_int, name, (type object)) { \
-    shim.objects--;                   \
-    return __real_##name(object);     \
+#define RELEASER(type, name)                 \
+  WRAP_OPENCL(cl_int, name, (type object)) { \
+    shim.objects--;                          \
+    return __real_##name(object);            \
   }
 
 static void describe_device(cl_device_info what, void *answer) {
@@ -73,7 +81,8 @@ static void describe_device(cl_device_info what, void *answer) {
   if (what == CL_DEVICE_MAX_WORK_GROUP_SIZE && shim.largest_group)
     *(size_t *)answer = shim.largest_group;
   if (what == CL_DEVICE_MAX_COMPUTE_UNITS && shim.cores) *(cl_uint *)answer = (cl_uint)shim.cores;
-  if (what == CL_DEVICE_NATIVE_VECTOR_WIDTH_DOUBLE && shim.no_doubles) *(cl_uint *)answer = 0;
+  if (what == CL_DEVICE_DOUBLE_FP_CONFIG && shim.no_doubles) *(cl_device_fp_config *)answer = 0;
+  if (what == CL_DEVICE_COMPILER_AVAILABLE && shim.no_compiler) *(cl_bool *)answer = CL_FALSE;
 }
 
 static void name_platform(size_t size, void *answer) {
@@ -122,7 +131,7 @@ CALL(clBuildProgram, (cl_program p, cl_uint n, const cl_device_id *d, const char
      (p, n, d, options, f, user), if (shim.builds_to_refuse-- > 0) return CL_BUILD_PROGRAM_FAILURE)
 CALL(clSetKernelArg, (cl_kernel k, cl_uint i, size_t size, const void *value), (k, i, size, value), NOTHING)
 CALL(clSetMemObjectDestructorCallback, (cl_mem m, memory_notice f, void *user), (m, f, user), NOTHING)
-WRAP(cl_int, clEnqueueNDRangeKernel,
+WRAP_OPENCL(cl_int, clEnqueueNDRangeKernel,
      (cl_command_queue q, cl_kernel k, cl_uint n, const size_t *from, const size_t *all, const size_t *group, EVENTS)) {
   if (fails("clEnqueueNDRangeKernel")) return CL_OUT_OF_RESOURCES;
   if (!note_launch(k) && shim.only_glimpses) return CL_SUCCESS;
@@ -137,6 +146,7 @@ CALL(clEnqueueCopyBuffer, (cl_command_queue q, cl_mem a, cl_mem b, size_t from, 
 CALL(clEnqueueUnmapMemObject, (cl_command_queue q, cl_mem m, void *host, EVENTS), (q, m, host, AFTER), NOTHING)
 CALL(clEnqueueBarrierWithWaitList, (cl_command_queue q, EVENTS), (q, AFTER), NOTHING)
 CALL(clEnqueueMarkerWithWaitList, (cl_command_queue q, EVENTS), (q, AFTER), shim.objects++)
+CALL(clCreateKernelsInProgram, (cl_program p, cl_uint room, cl_kernel *all, cl_uint *count), (p, room, all, count), shim.objects += *count)
 CALL(clFlush, (cl_command_queue q), (q), NOTHING)
 CALL(clFinish, (cl_command_queue q), (q), NOTHING)
 CALL(clRetainContext, (cl_context c), (c), shim.objects++)

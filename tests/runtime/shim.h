@@ -21,7 +21,7 @@ typedef struct {
 
   /* Where not zero, these stand in for the device's own. */
   uint64_t largest_buffer, local_bytes, largest_group, cores;
-  bool no_doubles;
+  bool no_doubles, no_compiler;
   const char *platform_name;
 } shim_state;
 

@@ -1,6 +1,6 @@
 /* Every kernel once, on the least data that reaches it, against the reference. It is small enough
  * for a simulator, and so is what runs on each driver and in each shape. */
-#include "image/picture.h"
+#include "filter/convolution.h"
 #include "image/pictures.h"
 #include "restore/estimator.h"
 #include "shim.h"
@@ -35,10 +35,13 @@ static void transforms(void **state) {
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {512}, .direction = TW_INVERSE));
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {1861}));
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {675}));
+  TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {73}, .batch = 2 * (size_t)device_info.lanes));
   TRY(8e-7, x, NULL, tw_plan_fft, &TW_FFT(.shape = {7680}, .kind = TW_REAL));
   TRY(8e-7, x, NULL, tw_plan_fft,
       &TW_FFT(.shape = {67, 10}, .kind = TW_REAL, .direction = TW_INVERSE));
   TRY(8e-7, x, NULL, tw_plan_dct, &TW_DCT(.shape = {11, 14}));
+  TRY(8e-7, x, NULL, tw_plan_fft,
+      &TW_FFT(.shape = {3, 7}, .batch = 2, .kind = TW_REAL, .whole_spectrum = 1));
   TRY(0, x, NULL, tw_plan_shift, &TW_SHIFT(.shape = {3, 7}));
   TRY(8e-7, x, x, tw_plan_pointwise, &TW_POINTWISE(.length = 37));
   if (device_info.has_double)
@@ -106,6 +109,24 @@ static void filters(void **state) {
                      .method = TW_FILTER_FFT));
 }
 
+/* The planner keeps these for pictures that a simulator would take too long over. */
+static tw_status plan_blur_by(tw_plan *plan, const tw_frame *frame, const void *approach) {
+  const tw_approach by = *(const tw_approach *)approach;
+  const tw_convolution blur = {
+      .across = tw_gaussian_reach(plan, 0.6, 6, frame->from.width, TW_BORDER_MIRROR),
+      .down = tw_gaussian_reach(plan, by == TW_BY_STENCIL ? 0.5 : 3.3, 6, frame->from.height,
+                                TW_BORDER_MIRROR),
+      .approach = by,
+      .gain = 1};
+  return tw_convolution_planner(plan, frame, &blur);
+}
+
+static void filters_planned_large(void **state) {
+  const float *x = draw_scene(22, 18, 1);
+  TRY(2e-5, x, NULL, tw_plan_image, &small, plan_blur_by, &(tw_approach){TW_BY_STENCIL});
+  TRY(2e-5, x, NULL, tw_plan_image, &small, plan_blur_by, &(tw_approach){TW_BY_SPARSE_ROWS});
+}
+
 static void restoration(void **state) {
   const float *x = draw_scene(22, 18, 1);
   const uint8_t *mask = as_bytes(random_reals(WORDS, TW_FLOAT), WORDS);
@@ -151,7 +172,7 @@ static void filters_watermarks(void **state) {
 
 static void no_kernel_was_left_out(void **state) {
   static const char *const names[] = {KERNEL_NAMES};
-  const char *other_shapes = device_info.lanes == 1                         ? "folded relay windows"
+  const char *other_shapes = device_info.lanes == 1 ? "folded relay windows cosine_blocks"
                              : device_info.local_bytes < WINDOW_LOCAL_BYTES ? "fixed windows"
                                                                             : "fixed";
   int missed = 0;
@@ -187,6 +208,7 @@ int main(int count, char **words) {
       cmocka_unit_test(transforms_planned_large),
       cmocka_unit_test(products),
       cmocka_unit_test(filters),
+      cmocka_unit_test(filters_planned_large),
       cmocka_unit_test(restoration),
       cmocka_unit_test(restoration_by_notch),
       cmocka_unit_test(restoration_finds_blurs_by_the_reference_s_steps),

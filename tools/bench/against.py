@@ -72,14 +72,24 @@ def _transforms(settings: Settings) -> Iterator[Work]:
         real, doubles = x.dtype.kind == "f", x.dtype == np.complex128
         bins = np.zeros((*x.shape[:-1], x.shape[-1] // 2 + 1), np.complex64) if real else x
         options = {"shape": x.shape[1:], "batch": len(x), "kind": real, "precision": doubles}
-        yield Work(transforms.label(x), _job(settings, "fft", [x, bins], **options), 1e-6)
+        target = NOISE if x.ndim < 3 else 1.4 if real else 1.2
+        yield Work(transforms.label(x), _job(settings, "fft", [x, bins], **options), 1e-6, target)
+        if real and x.ndim == 3:
+            back = _job(
+                settings, "fft", [np.fft.rfft2(x).astype(bins.dtype), x], direction=1, **options
+            )
+            yield Work(f"{transforms.label(x)}, inverse", back, 1e-6, target)
 
 
 def _products(settings: Settings) -> Iterator[Work]:
     for n, name, q in (
         *((1024, name, q) for name, q in products.MODULI.items()),
         (4096, "49-bit prime", products.PRIME_49),
-        (65536, "60-bit prime", products.PRIME_60),
+        *(
+            (n, f"{bits}-bit prime", products.primes_below(2**bits, 2 * n, 1)[0])
+            for n in (16384, 65536)
+            for bits in (30, 49, 60)
+        ),
     ):
         f, g = np.random.default_rng(0).integers(0, q, (2, (1 << 21) // n, n), np.uint64)
         ring = {
@@ -91,6 +101,7 @@ def _products(settings: Settings) -> Iterator[Work]:
         yield Work(
             f"negacyclic, n = {n}, {name}",
             _job(settings, "polymul", [f, g, f], batch=len(f), **ring),
+            target=NOISE if n < 16384 else 1.6 if q >> 50 else 1.4,
         )
 
 
@@ -156,17 +167,19 @@ def _filters(settings: Settings) -> Iterator[Work]:
         _bytes(photograph(settings, HEIGHT, WIDTH, True)),
     )
     for name, image, tolerance in ("floats", grey, 1e-4), ("8-bit colour", colour, 3e-3):
-        for sigma in 2, 8, 32:
+        for sigma in 1, 2, 8, 32:
             yield Work(
                 f"Gaussian of {name}, sigma {sigma}",
                 _call(settings, "gaussian", image, sigma),
                 tolerance,
+                2 if sigma >= 8 and image is colour else NOISE,
             )
+    yield Work("3 x 3 mask on 8-bit colour", _call(settings, "sharpen", colour), 3e-3)
     kernel = np.random.default_rng(0).random((63, 63), np.float32) / 2000
     yield Work("63 x 63 kernel on floats", _call(settings, "convolve", grey, kernel), 1e-4)
     half = np.ascontiguousarray(colour[:2000, :3000])
-    yield Work("compress, 6 MP", _call(settings, "compress", half, 0.1), 3e-3)
-    yield Work("watermark, 6 MP", _call(settings, "watermark_embed", half, "key"), 3e-3)
+    yield Work("compress, 6 MP", _call(settings, "compress", half, 0.1), 3e-3, 3)
+    yield Work("watermark, 6 MP", _call(settings, "watermark_embed", half, "key"), 3e-3, 3)
 
 
 def _restoration(settings: Settings) -> Iterator[Work]:

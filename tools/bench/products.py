@@ -1,7 +1,7 @@
 """Exact products against NTL, FLINT and GMP."""
 
-import itertools
 import importlib.util
+import itertools
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor

@@ -3,13 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-const command *const commands[] = {&devices_command,  &selftest_command, &convert_command,
-                                   &fft_command,      &dct_command,      &spectrum_command,
-                                   &gaussian_command, &convolve_command, &edges_command,
-                                   &sharpen_command,  &bandpass_command, &notch_command,
-                                   &destripe_command, &deblur_command,   &inpaint_command,
-                                   &compress_command, &embed_command,    &detect_command,
-                                   &polymul_command,  &bigmul_command,   NULL};
+const command *const commands[] = {&devices_command,  &selftest_command,
+                                   &tune_command,     &convert_command,
+                                   &fft_command,      &dct_command,
+                                   &spectrum_command, &gaussian_command,
+                                   &convolve_command, &edges_command,
+                                   &sharpen_command,  &bandpass_command,
+                                   &notch_command,    &destripe_command,
+                                   &deblur_command,   &inpaint_command,
+                                   &compress_command, &embed_command,
+                                   &detect_command,   &polymul_command,
+                                   &bigmul_command,   NULL};
 
 common_settings settings = {.device = {.size = sizeof settings.device},
 
@@ -94,6 +98,9 @@ const option common_options[] = {
     {"--shard", "I/N", "do only part I, from 0, of N; 'auto' asks MPI or Slurm", parse_shard, NULL},
     {"--jobs", "N", "files in work at once; default: the cores, and one", parse_size,
      &settings.jobs, 1, 1024},
+    {"--channel-axis", "last|none",
+     "of .npy images; with none, all but the last two axes are a stack", parse_choice,
+     &settings.channel_axis},
     {"--max-pixels", "N", "refuse larger images; default 1073741824", parse_size,
      &settings.most_pixels, 1, 1e15},
     {0}};

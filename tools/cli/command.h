@@ -35,7 +35,8 @@ extern const command *const commands[];
 extern const command bandpass_command, bigmul_command, compress_command, convert_command,
     convolve_command, dct_command, deblur_command, destripe_command, detect_command,
     devices_command, edges_command, embed_command, fft_command, gaussian_command, inpaint_command,
-    notch_command, polymul_command, selftest_command, sharpen_command, spectrum_command;
+    notch_command, polymul_command, selftest_command, sharpen_command, spectrum_command,
+    tune_command;
 
 typedef struct {
   const char *output, *format;
@@ -43,6 +44,7 @@ typedef struct {
   tw_border border;
   bool border_given;
   uint32_t check, json, quiet, overwrite, resume, quality;
+  uint32_t channel_axis; /* 0 for the last, 1 for none */
   size_t shard, shards, most_pixels, jobs;
 } common_settings;
 

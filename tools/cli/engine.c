@@ -23,6 +23,7 @@ bool succeeded(tw_status status) { return status == TW_OK || fail("%s", tw_error
 
 int engine_open(void) {
   const tw_context_options plain = TW_CONTEXT(.device = TW_DEVICE_REFERENCE);
+  settings.device.any_device = true;
   tw_status status = tw_context_create(&settings.device, &device);
   if (status == TW_ERROR_NO_DEVICE && settings.device.device == TW_DEVICE_AUTO) {
     warn("%s. The slow reference runs instead", tw_error_detail());
@@ -92,6 +93,9 @@ void *compute(const computation *work, size_t *size) {
   pthread_mutex_lock(&turn);
   tw_plan *plan = !interrupted() || fail("interrupted") ? find_plan(work) : NULL;
   void *output = plan ? run_plan(plan, work, true) : NULL;
+  tw_device_info used = {.size = sizeof used};
+  if (output && tw_plan_describe_device(plan, &used) == TW_OK) report_device(used.name);
+  if (*tw_plan_notice(plan)) remark(tw_plan_notice(plan));
   if (output && work->inspect) work->inspect(plan, work->findings);
   if (size) *size = tw_plan_bytes(plan, TW_OUTPUT);
   pthread_mutex_unlock(&turn);

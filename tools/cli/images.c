@@ -187,7 +187,9 @@ static tw_sample working_sample(const format *to, const page *p) {
 bool edit_pages(task *t, page_editor edit, void *state) {
   image_output output;
   raster *image = &output.image;
-  bool ok = raster_read(t->input, &(read_limits){settings.most_pixels, reserve_memory}, image) &&
+  bool ok = raster_read(t->input,
+                        &(read_limits){settings.most_pixels, reserve_memory, settings.channel_axis},
+                        image) &&
             choose_format(t, &output);
   for (size_t i = 0; ok && edit && i < image->page_count; i++) {
     page *p = &image->pages[i];

@@ -16,6 +16,10 @@ static struct {
   bool has_bar, bar_showing;
 } run;
 
+static _Thread_local char device_used[256];
+
+void report_device(const char *name) { snprintf(device_used, sizeof device_used, "%s", name); }
+
 double seconds_now(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
@@ -78,7 +82,7 @@ static void print_json(const task *t, outcome result, double seconds, const char
   json_string(stdout, t->input);
   json_text(stdout, "output", t->output);
   json_truth(stdout, "ok", result != FAILED);
-  json_text(stdout, "device", run.device);
+  json_text(stdout, "device", *device_used ? device_used : run.device);
   json_number(stdout, "seconds", seconds);
   if (result == SKIPPED) json_truth(stdout, "skipped", true);
   if (result == FAILED) json_text(stdout, "error", failure());
@@ -104,6 +108,7 @@ void report_task(const task *t, outcome result, double seconds, const char *json
   else if (result == DONE && *text && !(settings.quiet && t->output))
     printf("%s: %s\n", t->input, text);
   fflush(stdout);
+  *device_used = 0;
   run.counts[result]++;
   draw_bar(0);
   pthread_mutex_unlock(&lock);

@@ -13,6 +13,9 @@ double seconds_now(void);
 
 void report_begin(size_t tasks, const char *device);
 
+/* Which device did the calling thread's task: the run's own may have been unable to. */
+void report_device(const char *name);
+
 /* How far the computation that is running has come, from 0 to 1. */
 void report_progress(double done);
 

@@ -5,7 +5,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#if __has_include(<sys/mman.h>)
 #include <sys/mman.h>
+#endif
 
 static _Thread_local char reason[1024], remarks[2048];
 static _Thread_local size_t remarks_length;

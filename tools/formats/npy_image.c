@@ -12,10 +12,15 @@ static bool decode(bytes content, const read_limits *limits, raster *image) {
   if (array.rank < 2 || array.rank > 4)
     return fail("an image's shape has 2, 3 or 4 axes, and this array's has %zu", array.rank);
   if (array.kind == 'c') return fail("an image cannot be complex");
-  image->stacked = array.rank == 4;
-  image->has_channel_axis = array.rank > 2;
-  const size_t *shape = array.shape + image->stacked, pages = image->stacked ? array.shape[0] : 1,
-               channels = array.rank > 2 ? shape[2] : 1;
+  image->has_channel_axis = array.rank > 2 && !limits->has_no_channels;
+  const size_t leading = array.rank - 2 - image->has_channel_axis, *shape = array.shape + leading,
+               pages = (leading ? array.shape[0] : 1) * (leading > 1 ? array.shape[1] : 1),
+               channels = image->has_channel_axis ? shape[2] : 1;
+  image->stacked = leading > 0;
+  image->stacks = leading > 1 ? array.shape[0] : 0;
+  if (channels > 4)
+    remarkf("its last axis is taken for %zu channels; for a stack, say --channel-axis none",
+            channels);
   const bool integers = array.kind == 'u' && array.item_bytes <= 2;
   const page each = {.width = shape[1],
                      .height = shape[0],
@@ -45,10 +50,12 @@ static bool encode(FILE *file, const raster *image, int quality) {
   if (pages < image->page_count)
     remark("the pages differ in shape, so .npy is written with only the first");
   npy_array array = {.kind = 'f', .item_bytes = sizeof(float)};
-  if (pages > 1 || image->stacked) array.shape[array.rank++] = pages;
+  if (image->stacks) array.shape[array.rank++] = image->stacks;
+  if (pages > 1 || image->stacked)
+    array.shape[array.rank++] = image->stacks ? pages / image->stacks : pages;
   array.shape[array.rank++] = first->height;
   array.shape[array.rank++] = first->width;
-  if (array.rank == 3 || first->channels > 1 || image->has_channel_axis)
+  if ((pages > 1 && !image->stacked) || first->channels > 1 || image->has_channel_axis)
     array.shape[array.rank++] = first->channels;
   npy_write_header(file, &array);
   for (size_t i = 0; i < pages; i++)

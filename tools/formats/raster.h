@@ -31,6 +31,7 @@ typedef struct {
   notes own;                      /* chunks or segments that only `format` can hold */
   double dpi[2];                  /* across and down; 0 if unknown */
   bool stacked, has_channel_axis; /* how a .npy array was shaped */
+  size_t stacks;                  /* its first axis, if two lay before the pictures */
   bool is_lossy;                  /* so that writing it again would cost something */
   bool was_turned;
   struct {
@@ -43,6 +44,7 @@ typedef struct {
 typedef struct {
   size_t most_pixels;            /* over all pages */
   void (*reserve)(size_t bytes); /* if set, hears of memory before it is taken, and may wait */
+  bool has_no_channels; /* an array's last two axes are a picture, and the others a stack */
 } read_limits;
 
 enum {

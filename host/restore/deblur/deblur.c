@@ -56,6 +56,12 @@ static tw_status plan_deblur(tw_plan *plan, const tw_frame *frame, const void *g
   TW_REQUIRE(options->cutoff >= 0 && options->noise >= 0, "cutoff and noise cannot be negative");
   TW_REQUIRE(options->cutoff == 0 || options->method == TW_DEBLUR_INVERSE,
              "only the inverse method has a cutoff");
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){
+          options->method == TW_DEBLUR_INVERSE ? "an inverse filter" : "deblur", plan_deblur,
+          &TW_DEBLUR(.sigma = 0.5, .iterations = 3, .noise = 0.01, .method = options->method), 24,
+          20, 1e-3});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_deblur, given);
   TW_TRY(tw_read_blur(plan, frame->from, options, &s.blur));
   TW_REQUIRE(!tw_is_blur(s.blur) || !options->widest,

@@ -68,6 +68,10 @@ void tw_launch_classic(tw_plan *plan, const tw_canvas *canvas, picture block,
              : tw_plan_child(plan, tw_fft_planner,
                              &TW_FFT(.shape = {block.height, block.width},
                                      .batch = work.block_count, .norm = TW_NORM_ORTHO));
+  /* A launch has up to 2^28 terms, and a work-group shares a large block's. */
+  const size_t at_once = ((size_t)1 << 28) / tw_area(block),
+               helpers = tw_area(block) > 1024 ? plan->device->threads : 1;
+  tw_plan_check_rounds(plan, (tw_divide_up(block.width, helpers) + 1) * block.height);
   for (size_t i = 0;
        i < options->iterations && tw_plan_report(plan, (double)i / options->iterations); i++)
     for (size_t c = 0; c < channels; c++) {
@@ -77,12 +81,16 @@ void tw_launch_classic(tw_plan *plan, const tw_canvas *canvas, picture block,
                 TW_MEMORY(spectra), TW_VALUE(size), TW_MEMORY(work.corners), TW_UINT(block.width),
                 TW_UINT(block.height), TW_UINT(parts), TW_ULONG(work.block_count));
       tw_apply(plan, transform, spectra, spectra);
-      TW_LAUNCH(plan, tw_image_kernel(plan, "descend"),
-                tw_divide_up(work.pixel_count, plan->device->threads), TW_SPAN(plane),
-                TW_MEMORY(spectra), TW_VALUE(size), TW_MEMORY(work.pixels),
-                TW_ULONG(work.pixel_count), TW_MEMORY(across), TW_MEMORY(down),
-                TW_UINT(block.width), TW_UINT(block.height), TW_UINT(parts),
-                TW_SINGLE(fmax(options->h / pow(options->alpha, (double)i), 1e-15)),
-                TW_SINGLE(options->mu / pow(options->beta, (double)i)));
+      for (size_t done = 0;
+           done < work.pixel_count && tw_plan_report(plan, (double)i / options->iterations);
+           done += at_once)
+        TW_LAUNCH(
+            plan, tw_image_kernel(plan, "descend"),
+            tw_divide_up(tw_min(work.pixel_count - done, at_once) * helpers, plan->device->threads),
+            TW_SPAN(plane), TW_MEMORY(spectra), TW_VALUE(size), TW_MEMORY(work.pixels),
+            TW_ULONG(done), TW_ULONG(tw_min(done + at_once, work.pixel_count)), TW_UINT(helpers),
+            TW_MEMORY(across), TW_MEMORY(down), TW_UINT(block.width), TW_UINT(block.height),
+            TW_UINT(parts), TW_SINGLE(fmax(options->h / pow(options->alpha, (double)i), 1e-15)),
+            TW_SINGLE(options->mu / pow(options->beta, (double)i)));
     }
 }

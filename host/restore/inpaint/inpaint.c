@@ -137,13 +137,19 @@ static tw_status read_inpaint(const tw_inpaint_options *given, picture p,
 }
 
 static tw_status plan_inpaint(tw_plan *plan, const tw_frame *frame, const void *given) {
+  static const char *const names[] = {"inpaint", "inpaint at its best", "classic inpaint"};
+  inpaint_state s = {.frame = *frame};
+  TW_TRY(read_inpaint(given, frame->from, &s.options));
+  tw_try_picture(plan, frame,
+                 &(tw_picture_trial){names[s.options.method], plan_inpaint,
+                                     &TW_INPAINT(.method = s.options.method,
+                                                 .basis = s.options.basis, .iterations = 2),
+                                     24, 20, 1e-3});
   if (frame->is_raw)
     return tw_guard_values(plan, frame,
                            &(tw_guarded){tw_output_of(frame), .purpose = TW_GAPS_ARE_FILLED},
                            plan_inpaint, given);
   const size_t area = tw_area(frame->from);
-  inpaint_state s = {.frame = *frame};
-  TW_TRY(read_inpaint(given, frame->from, &s.options));
   plan->operands[TW_SECOND] = (tw_extent){area, s.options.shared_mask ? 0 : area, 1};
   s.planes = tw_plan_scratch(plan, area * frame->from.channels * sizeof(float));
   s.unknown = tw_plan_scratch(plan, area);

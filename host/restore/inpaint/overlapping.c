@@ -26,7 +26,10 @@ static void choose_run(tw_plan *plan, picture size, scale *s) {
   const size_t half = s->side / 2, unit = tw_max(s->lanes, half),
                room = tw_min(tw_plan_local_bytes(plan), CPU_TILE_BYTES);
   size_t owned = unit;
-  while (s->side + owned + unit <= WIDEST_RUN &&
+  /* A group has a work-item for each block, or else takes them in turn. */
+  const size_t widest =
+      plan->device->threads >= 32 ? tw_min(32 * half, WIDEST_RUN - 2 * half) : WIDEST_RUN;
+  while (s->side + owned + unit <= widest &&
          tile_bytes(s, size.channels, s->side + owned + unit) <= room)
     owned += unit;
   s->columns =

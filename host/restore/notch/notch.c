@@ -90,6 +90,12 @@ static tw_status plan_notch(tw_plan *plan, const tw_frame *frame, const void *gi
   TW_TRY(tw_read_options(given, &options, sizeof options));
   TW_REQUIRE(options.peaks || !options.peak_count, "the peaks are NULL");
   TW_REQUIRE(options.width >= 0, "a notch's width cannot be negative");
+  tw_try_picture(
+      plan, frame,
+      &(tw_picture_trial){
+          options.peak_count ? "a given notch" : "notch", plan_notch,
+          options.peak_count ? &TW_NOTCH(.peaks = &(tw_peak){3, 1}, .peak_count = 1) : NULL, 48, 40,
+          2e-3});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_notch, given);
   if (options.peak_count) return tw_plan_notch_by_hand(plan, frame, &options);
   tw_plan_findings(plan, true);
@@ -123,6 +129,11 @@ static tw_status plan_destripe(tw_plan *plan, const tw_frame *frame, const void 
   TW_TRY(tw_read_options(given, &s.options, sizeof s.options));
   TW_REQUIRE_AT_MOST(s.options.lines, TW_LINES_COLUMNS);
   TW_REQUIRE_AT_MOST(s.options.reserved, 0);
+  tw_try_picture(plan, frame,
+                 &(tw_picture_trial){
+                     "destripe", plan_destripe,
+                     &TW_DESTRIPE(.lines = s.options.lines ? s.options.lines : TW_LINES_COLUMNS),
+                     24, 20, 2e-3});
   if (tw_needs_care(frame)) return tw_take_care(plan, frame, plan_destripe, given);
   tw_plan_findings(plan, true);
   tw_plan_describe(plan, "medians across, means along");

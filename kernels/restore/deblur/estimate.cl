@@ -56,7 +56,7 @@ KERNEL correlate_edges(global float *edges, global const float *blurred, ulong b
         down.re * down.re + down.im * down.im + across.re * across.re + across.im * across.im;
     store_pairs(multiply(conjugate(load_pairs(own)), load_pairs(blurred + 2 * v * LANES)), own,
                 false);
-    store_pairs((cvec){power, 0}, own + 2 * bins, false);
+    store_pairs((cvec){power, (vec)0}, own + 2 * bins, false);
   }
 }
 

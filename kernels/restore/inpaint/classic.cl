@@ -1,7 +1,7 @@
 // Descent on the L1 norm of each block's spectrum, by central differences.
 #pragma once
 
-#include "image/border.cl"
+#include "image/sums.cl"
 
 // Blocks that pass the image's edge are mirrored there.
 KERNEL gather_blocks(SPAN(const float, plane), global float *blocks, picture p,
@@ -25,14 +25,16 @@ INLINE float norm_difference(float2 y, float2 d) {
 }
 
 // A nudged pixel adds h times its basis image to the spectrum, so it needs no transform of its own.
-// `pixels` are (x, y, block); the bases are [position][bin].
+// `pixels` are (x, y, block); the bases are [position][bin]. A pixel has one helper, or a whole
+// group.
 KERNEL descend(SPAN(float, plane), global const float *spectra, picture p,
-               global const uint4 *pixels, ulong count, global const float2 *across,
-               global const float2 *down, uint block_width, uint block_height, uint parts, float h,
-               float mu) {
+               global const uint4 *pixels, ulong first, ulong end, uint helpers,
+               global const float2 *across, global const float2 *down, uint block_width,
+               uint block_height, uint parts, float h, float mu) {
   OPEN(plane);
-  if (get_global_id(0) >= count) return;
-  const uint4 pixel = pixels[get_global_id(0)];
+  local float shares[THREADS * LANES];
+  const ulong number = first + get_global_id(0) / helpers;
+  const uint4 pixel = pixels[min(number, end - 1)];
   spectra += (ulong)pixel.z * block_width * block_height * parts;
   across += pixel.x % block_width * block_width;
   down += pixel.y % block_height * block_height;
@@ -40,12 +42,14 @@ KERNEL descend(SPAN(float, plane), global const float *spectra, picture p,
   for (uint ky = 0; ky < block_height; ky++, spectra += block_width * parts) {
     const float2 d = down[ky] * h;
     float row = 0;
-    for (uint kx = 0; kx < block_width; kx++) {
+    for (uint kx = THREAD % helpers; kx < block_width; kx += helpers) {
       const float2 a = across[kx];
       row += norm_difference((float2)(spectra[kx * parts], parts == 2 ? spectra[2 * kx + 1] : 0),
                              (float2)(a.x * d.x - a.y * d.y, a.x * d.y + a.y * d.x));
     }
     sum += row;
   }
-  plane[(ulong)pixel.y * p.width + pixel.x] -= mu * sum / (2 * h);
+  if (helpers > 1) sum = group_sum(sum, shares);
+  if (number < end && THREAD % helpers == 0)
+    plane[(ulong)pixel.y * p.width + pixel.x] -= mu * sum / (2 * h);
 }

@@ -12,7 +12,7 @@
 #include "restore/inpaint/runs.cl"
 
 // The largest butterfly leaves the registers anyway, and four copies of it are slow to compile.
-#if SIDE == 32
+#if SIDE == 32 && LANES > 1
 ROUTINE void DFT(cvec *v) { dft32(v); }
 #else
 #define DFT JOIN(dft, SIDE)
@@ -62,6 +62,49 @@ INLINE void columns_inverse(local cvec *tile, const runs *r, uint channel,
     }
   }
 }
+
+#if THREADS >= 32
+INLINE void block_spectrum(cvec *v, local const cvec *row, cvec mean, global const float *window) {
+  UNROLLED (int x = 0; x < SIDE; x++) v[x] = scale(subtract(row[x], mean), window[x]);
+  DFT(v);
+}
+
+// A work-item takes one block of one vertical frequency. It transforms each channel twice, since
+// keeping them all would spill its registers. There are no more blocks than work-items.
+INLINE void shrink_side_by_side(local cvec *tile, const runs *r, local const vec *means,
+                                global const float *window, float floor_power, float gain) {
+  const uint blocks = r->columns / HALF - 1, at_once = THREADS / blocks, block = THREAD % blocks;
+  for (uint first = 0; first < BINS; first += at_once) {
+    const uint bin = min(first + THREAD / blocks, (uint)BINS - 1);
+    const bool works = THREAD / blocks < min(at_once, BINS - first);
+    const cvec flat = broadcast(window + SIDE + 2 * bin);
+    cvec v[SIDE];
+    vec weights[SIDE];
+    UNROLLED (int k = 0; k < SIDE; k++) weights[k] = floor_power;
+    for (uint c = 0; c < r->channels && works; c++) {
+      block_spectrum(v, bin_row(tile, r, c, bin) + block * HALF,
+                     scale(flat, means[c * blocks + block]), window);
+      UNROLLED (int k = 0; k < SIDE; k++) weights[k] += v[k].re * v[k].re + v[k].im * v[k].im;
+    }
+    UNROLLED (int k = 0; k < SIDE; k++) weights[k] = floor_power * gain / weights[k];
+    for (uint c = 0; c < r->channels; c++) {
+      local cvec *row = bin_row(tile, r, c, bin) + block * HALF;
+      if (works) {
+        block_spectrum(v, row, scale(flat, means[c * blocks + block]), window);
+        UNROLLED (int k = 0; k < SIDE; k++) v[k] = scale(v[k], weights[k]);
+        DFT(v);
+      }
+      SYNC();
+      if (works)
+        UNROLLED (int x = 0; x < HALF; x++) row[HALF + x] = scale(v[HALF - x], window[HALF + x]);
+      SYNC();
+      if (works && block)
+        UNROLLED (int x = 0; x < HALF; x++)
+          row[x] = add_scaled(row[x], v[(SIDE - x) % SIDE], window[x]);
+    }
+  }
+}
+#endif
 
 // One vertical frequency, block by block. A block's first half is finished once it is done.
 INLINE void shrink_blocks(local cvec *tile, const runs *r, uint bin, local const vec *means,
@@ -132,9 +175,14 @@ KERNEL gradient(global const float *image, global float *velocity, picture p,
   }
   SYNC();
   const float doubled_floor = 2 * threshold * HALF;
+  const float floor_power = doubled_floor * doubled_floor * p.channels,
+              gain = step / (2 * SIDE * SIDE);
+#if THREADS >= 32
+  shrink_side_by_side(tile, &r, means, window, floor_power, gain);
+#else
   SHARE (bin, BINS)
-    shrink_blocks(tile, &r, bin, means, window, doubled_floor * doubled_floor * p.channels,
-                  step / (2 * SIDE * SIDE), velocity, &next, image);
+    shrink_blocks(tile, &r, bin, means, window, floor_power, gain, velocity, &next, image);
+#endif
   SYNC();
   for (uint c = 0; c < p.channels; c++) {
     columns_inverse(tile, &r, c, window);

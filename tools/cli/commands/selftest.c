@@ -1,7 +1,6 @@
 /* Each family of kernels against the reference, on small seeded inputs. */
 #include <math.h>
 #include <stdlib.h>
-#include <sys/utsname.h>
 
 #include "cli/engine.h"
 #include "cli/json.h"
@@ -158,16 +157,13 @@ static bool run_trials(void) {
 }
 
 static int run(void) {
-  struct utsname system;
   const int opened = engine_open();
   if (opened != EXIT_DONE) return opened;
   if (engine_device()->kind == TW_DEVICE_REFERENCE) {
     set_failure("selftest needs an OpenCL device to compare with the reference");
     return complain(EXIT_NO_DEVICE);
   }
-  if (!settings.json && !uname(&system))
-    printf("twiddle %s on %s %s, %s\n", tw_version(), system.sysname, system.release,
-           system.machine);
+  if (!settings.json) printf("twiddle %s on %s\n", tw_version(), SYSTEM_NAME);
   if (!settings.json) print_device(engine_device());
   const bool ok = run_trials();
   engine_close();

@@ -10,7 +10,7 @@ array([ 3, 10,  8])
 
 from . import fft
 from ._deblur import Blur, deblur, find_blur
-from ._devices import DeviceInfo, devices
+from ._devices import DeviceInfo, Tuning, devices, tune
 from ._errors import (
     ArgumentError,
     DeviceError,
@@ -20,7 +20,8 @@ from ._errors import (
     ResultOverflowError,
     UnsupportedError,
 )
-from ._filters import bandpass, convert, convolve, edges, gaussian, sharpen, spectrum
+from ._filters import bandpass, convert, convolve, edges, sharpen, spectrum
+from ._gaussian import gaussian
 from ._library import library as _library
 from ._notch import Noise, destripe, find_noise, find_peaks, notch
 from ._plans import forget_plans
@@ -48,6 +49,7 @@ __all__ = [
     "OutOfMemoryError",
     "ResultOverflowError",
     "Ring",
+    "Tuning",
     "UnsupportedError",
     "bandpass",
     "bigmul",
@@ -70,6 +72,7 @@ __all__ = [
     "selftest",
     "sharpen",
     "spectrum",
+    "tune",
     "watermark_detect",
     "watermark_embed",
 ]

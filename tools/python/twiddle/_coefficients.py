@@ -1,13 +1,14 @@
 """Arrays as the library's polynomials."""
 
+import math
 import numbers
 import operator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array, as_array, is_array, is_on_device, on_host, packed
 from ._errors import ArgumentError, ResultOverflowError
-from ._plans import Array, packed
 
 _TYPES = (np.uint64, np.int64, np.uint32, np.int32, np.float64, np.float32)
 CODES = {np.dtype(kind): code for code, kind in enumerate(_TYPES)}
@@ -34,12 +35,13 @@ def _from_python(values: ArrayLike, mod: int | None) -> Array:
         raise ResultOverflowError("a coefficient overflows 64 bits") from None
 
 
+def has_words(values: object) -> bool:
+    """Whether it is an array, and not of Python's own numbers."""
+    return is_array(values) and not (isinstance(values, np.ndarray) and values.dtype == object)
+
+
 def coefficients(values: ArrayLike, mod: int | None) -> Array:
-    array = (
-        values
-        if isinstance(values, np.ndarray) and values.dtype != object
-        else _from_python(values, mod)
-    )
+    array = as_array(values) if has_words(values) else _from_python(values, mod)
     if array.dtype.kind not in ("biu" if mod else "biuf") or array.itemsize > 8:
         raise TypeError(
             f"coefficients cannot be {array.dtype}" + (" under a modulus" if mod else "")
@@ -51,16 +53,24 @@ def coefficients(values: ArrayLike, mod: int | None) -> Array:
 
 def spread(array: Array, shape: tuple[int, ...]) -> Array:
     """Broadcast, with a copy only if that repeats something."""
-    return packed(np.broadcast_to(array, shape), array.dtype)
+    if array.size == math.prod(shape):
+        return packed(array, array.dtype).reshape(shape)
+    return packed(np.broadcast_to(on_host(array, "repeated"), shape), array.dtype)
 
 
 def padded(array: Array, length: int) -> Array:
     missing = length - array.shape[-1]
-    return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, missing)]) if missing else array
+    return (
+        np.pad(on_host(array, "padded"), [(0, 0)] * (array.ndim - 1) + [(0, missing)])
+        if missing
+        else array
+    )
 
 
 def magnitude_bound(array: Array) -> int:
     """It lets the plan take fewer primes. A power of two keeps the plans few."""
+    if is_on_device(array):
+        return 0
     return (1 << max(int(array.max()), -int(array.min()), 1).bit_length()) - 1
 
 

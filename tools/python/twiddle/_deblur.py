@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array
 from ._devices import Device
-from ._images import Image, kernel_array, kernel_fields, single
+from ._images import LAST, Image, kernel_array, kernel_fields, single
 from ._library import check, choice, count, library
-from ._plans import Array, Plan, describe
+from ._plans import Plan, describe
+from ._progress import Progress
 from ._structs import struct
 
 
@@ -27,6 +29,8 @@ def deblur(
     noise: float = 0,
     iterations: int | None = None,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    progress: Progress | None = None,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -54,7 +58,9 @@ def deblur(
         method=choice("method", method, ("tv", "wiener", "inverse")),
         iterations=count("iterations", iterations),
     )
-    return Image(image, alpha).apply("deblur", options, device, out)
+    return Image(image, alpha, channel_axis).apply(
+        "deblur", options, device, out, progress=progress
+    )
 
 
 class Blur(NamedTuple):
@@ -72,7 +78,12 @@ class Blur(NamedTuple):
 
 
 def find_blur(
-    image: ArrayLike, size: int | None = None, *, alpha: bool | None = None, device: Device = "auto"
+    image: ArrayLike,
+    size: int | None = None,
+    *,
+    alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    device: Device = "auto",
 ) -> Blur:
     """The blur of one image. `deblur(other, blur.psf, noise=blur.noise)` uses it again.
 
@@ -89,5 +100,5 @@ def find_blur(
         found.append(Blur(psf, report.noise))
 
     options = describe("deblur_options", widest=count("size", size), iterations=1)
-    single(image, alpha).apply("deblur", options, device, None, inspect=collect)
+    single(image, alpha, channel_axis).apply("deblur", options, device, None, inspect=collect)
     return found[0]

@@ -2,7 +2,12 @@
 
 import dataclasses
 import functools
+import os
+import sys
+import warnings
 from ctypes import byref, c_size_t, c_void_p
+from pathlib import Path
+from typing import NamedTuple
 
 from ._errors import ArgumentError
 from ._library import check, choice, library
@@ -10,6 +15,21 @@ from ._structs import struct
 
 Device = str | int
 _KINDS = ("auto", "gpu", "cpu", "reference")
+_NO_DEVICE = 3
+
+
+class Queue(NamedTuple):
+    """The device of somebody else's cl_command_queue."""
+
+    address: int
+
+
+@functools.cache
+def _offer_pips_driver() -> None:
+    """`pip install twiddle[cpu]` puts POCL here. The library takes it if the system has none."""
+    for folder in sys.path:
+        for driver in Path(folder, "pyopencl/.libs").glob("libpocl*.so*"):
+            os.environ.setdefault("TWIDDLE_DRIVER", str(driver))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,6 +52,7 @@ def devices() -> list[DeviceInfo]:
     >>> devices()[0].kind in ("cpu", "gpu")
     True
     """
+    _offer_pips_driver()
     count, info, found = c_size_t(), struct("device_info"), []
     check(library.tw_device_count(byref(count)))
     for index in range(count.value):
@@ -55,13 +76,53 @@ def devices() -> list[DeviceInfo]:
 
 
 @functools.cache
-def context_for(device: Device) -> c_void_p:
+def context_for(device: Device | Queue) -> c_void_p:
+    context = c_void_p()
+    if isinstance(device, Queue):
+        check(library.tw_opencl_adopt_queue(c_void_p(device.address), None, byref(context)))
+        return context
     if isinstance(device, str):
-        options = struct("context_options", device=choice("device", device, _KINDS))
+        options = struct("context_options", device=choice("device", device, _KINDS), any_device=1)
     elif 0 <= device < 2**32:
         options = struct("context_options", device=len(_KINDS), index=device)
     else:
         raise ArgumentError(f"there is no device {device}")
-    context = c_void_p()
-    check(library.tw_context_create(byref(options), byref(context)))
+    _offer_pips_driver()
+    status = library.tw_context_create(byref(options), byref(context))
+    if status == _NO_DEVICE and device == "auto":
+        advice = library.tw_error_detail().decode(errors="replace")
+        warnings.warn(
+            f"{advice}; pip has one as twiddle[cpu]. The slow reference runs instead",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+        return context_for("reference")
+    check(status)
     return context
+
+
+class Tuning(NamedTuple):
+    """What `tune` chose, and how many times as fast that was."""
+
+    threads: int  # 0 if each kernel has its own
+    tile_bytes: int
+    direct_percent: int
+    uses_doubles: bool
+    speedup: float
+
+
+def tune(device: Device = "auto") -> Tuning:
+    """Times the choices that depend on the device, and keeps the winners for later processes.
+
+    >>> tune().speedup >= 1  # doctest: +SKIP
+    True
+    """
+    found = struct("tune_report")
+    check(library.tw_tune(context_for(device), byref(found)))
+    return Tuning(
+        found.threads,
+        found.tile_bytes,
+        found.direct_percent,
+        bool(found.uses_doubles),
+        found.speedup,
+    )

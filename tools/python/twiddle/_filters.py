@@ -1,6 +1,8 @@
 """Linear filters.
 
-An image is (height, width), (height, width, channels), or a batch of the latter. uint8 and uint16
+An image is (height, width), (height, width, channels), or a batch of the latter. `channel_axis` says
+where else the channels are; with None the last two axes are a picture, and the others a stack.
+ uint8 and uint16
 have white at their maximum and keep their type; all else becomes float32, with its values as they are.
 Signed results are float32. `out` may also be float64, or an integer of up to 32 bits. `alpha` says
 whether the last channel is opacity: by default it is where there are two or four. NaNs, and the
@@ -12,34 +14,12 @@ from ctypes import byref, c_size_t, c_void_p
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from ._arrays import Array, as_array, on_host
 from ._devices import Device
-from ._images import Image, border_code, kernel_array, kernel_fields
+from ._images import LAST, Image, border_code, kernel_array, kernel_fields
 from ._library import check, choice, library
-from ._plans import Array, deliver, describe
+from ._plans import deliver, describe
 from ._structs import struct
-
-
-def gaussian(
-    image: ArrayLike,
-    sigma: float,
-    *,
-    border: str = "mirror",
-    highpass: bool = False,
-    alpha: bool | None = None,
-    device: Device = "auto",
-    out: Array | None = None,
-) -> Array:
-    """A Gaussian blur, or the image minus that. `border` is "mirror", "wrap", "zero" or "edge".
-
-    >>> gaussian(np.uint8([[0, 0, 255, 0, 0]]), 1).tolist()
-    [[15, 62, 102, 62, 15]]
-    """
-    options = describe(
-        "gaussian_options", sigma=float(sigma), border=border_code(border), highpass=bool(highpass)
-    )
-    return Image(image, alpha).apply(
-        "gaussian", options, device, out, dtype=np.float32 if highpass else None
-    )
 
 
 def convolve(
@@ -50,6 +30,7 @@ def convolve(
     border: str = "mirror",
     correlate: bool = False,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -58,7 +39,7 @@ def convolve(
     >>> convolve([[1.0, 2.0, 3.0]], [1, -1], mode="full").tolist()
     [[1.0, 1.0, 1.0, -3.0]]
     """
-    source, taps = Image(image, alpha), kernel_array(kernel)
+    source, taps = Image(image, alpha, channel_axis), kernel_array(kernel)
     options = describe(
         "convolve_options",
         **kernel_fields("kernel", taps),
@@ -80,6 +61,7 @@ def edges(
     *,
     border: str = "mirror",
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -93,7 +75,7 @@ def edges(
         mask=choice("mask", mask, ("laplacian", "horizontal", "vertical")),
         border=border_code(border),
     )
-    return Image(image, alpha).apply("edges", options, device, out, dtype=np.float32)
+    return Image(image, alpha, channel_axis).apply("edges", options, device, out, dtype=np.float32)
 
 
 def sharpen(
@@ -101,6 +83,7 @@ def sharpen(
     *,
     border: str = "mirror",
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -109,7 +92,7 @@ def sharpen(
     >>> sharpen(np.uint8([[50, 60, 50]])).tolist()
     [[40, 80, 40]]
     """
-    return Image(image, alpha).apply(
+    return Image(image, alpha, channel_axis).apply(
         "edges", describe("edges_options", mask=3, border=border_code(border)), device, out
     )
 
@@ -120,7 +103,12 @@ def _filter_sound(sound: Array, low: float, high: float, device: Device) -> Arra
     taps = np.empty(count.value, np.float32)
     check(library.tw_bandpass_taps(byref(options), byref(count), c_void_p(taps.ctypes.data)))
     return convolve(
-        sound[None].astype(np.float32, copy=False), taps, border="zero", alpha=False, device=device
+        sound[None].astype(np.float32, copy=False),
+        taps,
+        border="zero",
+        alpha=False,
+        channel_axis=-1,
+        device=device,
     ).reshape(sound.shape)
 
 
@@ -131,6 +119,7 @@ def bandpass(
     *,
     rate: float | None = None,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -144,8 +133,13 @@ def bandpass(
     """
     low, high = float(low or 0), float(high or 0)
     if rate is not None:
-        return deliver(_filter_sound(np.asarray(image), low / rate, high / rate, device), out)
-    return Image(image, alpha).apply(
+        return deliver(
+            _filter_sound(
+                on_host(as_array(image), "filtered as sound"), low / rate, high / rate, device
+            ),
+            out,
+        )
+    return Image(image, alpha, channel_axis).apply(
         "bandpass",
         describe("bandpass_options", low=low, high=high),
         device,
@@ -158,6 +152,7 @@ def spectrum(
     image: ArrayLike,
     *,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -166,12 +161,9 @@ def spectrum(
     >>> spectrum(np.full((1, 4), 200, np.uint8)).tolist()
     [[0, 0, 255, 0]]
     """
-    source = Image(image, alpha)
-    shape = (
-        (source.batch, source.height, source.width, 1)
-        if source.given.ndim == 4
-        else (source.height, source.width)
-    )
+    source = Image(image, alpha, channel_axis)
+    keeps_axis = source.stack and source.axis is not None
+    shape = (*source.stack, source.height, source.width, *([1] if keeps_axis else []))
     return source.apply("spectrum", None, device, out, shape=shape)
 
 
@@ -184,6 +176,6 @@ def convert(
     [[0, 257, 65535]]
     """
     options = describe("convolve_options", **kernel_fields("kernel", kernel_array(1)))
-    return Image(image, alpha=False).apply(
+    return Image(image, False, -1).apply(
         "convolve", options, device, out, dtype=np.dtype(dtype).type
     )

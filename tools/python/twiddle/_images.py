@@ -1,35 +1,63 @@
 """Arrays as the library's images."""
 
+import math
+import warnings
 from collections.abc import Callable, Hashable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array, as_array, moved, packed
 from ._devices import Device
 from ._errors import ArgumentError
 from ._library import choice
-from ._plans import Array, Description, Plan, Request, describe, packed, run
+from ._plans import Description, Plan, Request, describe, run
+from ._progress import Progress
 
 _PLAIN: dict[type, int] = {np.float32: 1, np.uint8: 2, np.uint16: 3}
 _SAMPLES = _PLAIN | {np.int8: 4, np.int16: 5, np.int32: 6, np.uint32: 7, np.float64: 8}
 _LEAVE_NO_GAPS = "inpaint", "spectrum", "watermark_detect"
 
 
-class Image:
-    """(height, width), (height, width, channels), or a batch of the latter."""
+class _Unsaid(int):
+    """A default that can be told from the same number given."""
 
-    def __init__(self, values: ArrayLike, alpha: bool | None) -> None:
-        self.given = array = np.asarray(values)
+
+LAST: int = _Unsaid(-1)
+
+
+class Image:
+    """Pictures as (..., height, width), or with their channels moved to an axis after that."""
+
+    def __init__(self, values: ArrayLike, alpha: bool | None, channel_axis: int | None) -> None:
+        array = as_array(values)
         if array.dtype.kind not in "biuf":
             raise TypeError(f"an image cannot be {array.dtype}")
-        if not 2 <= array.ndim <= 4 or not array.size:
+        if array.ndim < 2 or not array.size:
             raise ArgumentError(f"an image cannot have the shape {array.shape}")
+        self.axis = None if array.ndim == 2 and channel_axis == -1 else channel_axis
+        if self.axis is not None and not (array.ndim > 2 and -array.ndim <= self.axis < array.ndim):
+            raise ArgumentError(f"channel_axis cannot be {self.axis} in the shape {array.shape}")
+        self.given = self._channels_last(array)
+        is_masked = isinstance(values, np.ma.MaskedArray)
+        self.masked = self._channels_last(np.ma.getmaskarray(values)) if is_masked else None
         self.dtype = array.dtype.type if array.dtype.type in _PLAIN else np.float32
-        self.masked = np.ma.getmaskarray(values) if isinstance(values, np.ma.MaskedArray) else None
-        self.batch, self.height, self.width, self.channels = (1, *array.shape, 1)[
-            array.ndim == 4 :
-        ][:4]
+        shape = (*self.given.shape, 1) if self.axis is None else self.given.shape
+        self.stack, (self.height, self.width, self.channels) = tuple(shape[:-3]), shape[-3:]
+        self.batch = math.prod(self.stack)
         self.has_alpha = self.channels in (2, 4) if alpha is None else alpha
+        if channel_axis is LAST and self.channels > 4:
+            warnings.warn(
+                f"an array of shape {array.shape} is taken to have {self.channels} channels; "
+                "say channel_axis=None for a stack of pictures, or channel_axis=-1 to confirm it",
+                stacklevel=3,
+            )
+
+    def _channels_last(self, array: Array) -> Array:
+        return array if self.axis in (None, -1, array.ndim - 1) else moved(array, self.axis, -1)
+
+    def _channels_back(self, array: Array) -> Array:
+        return array if self.axis in (None, -1, array.ndim - 1) else moved(array, -1, self.axis)
 
     def _pixels(self, result: type) -> Array:
         """As the library is to read them, with NaN for what is masked."""
@@ -48,8 +76,7 @@ class Image:
         return np.ma.MaskedArray(result, self.masked.copy())
 
     def shaped(self, height: int, width: int) -> tuple[int, ...]:
-        shape, first = self.given.shape, int(self.given.ndim == 4)
-        return (*shape[:first], height, width, *shape[first + 2 :])
+        return (*self.stack, height, width, *self.given.shape[len(self.stack) + 2 :])
 
     def apply(
         self,
@@ -62,6 +89,7 @@ class Image:
         dtype: type | None = None,
         mask: Array | None = None,
         inspect: Callable[[Plan], None] | None = None,
+        progress: Progress | None = None,
     ) -> Array:
         """The result has the type of `out`, or else `dtype`, or else the image's own."""
         dtype = (dtype or self.dtype) if out is None else out.dtype.type
@@ -79,14 +107,17 @@ class Image:
             has_alpha=self.has_alpha,
         )
         request = Request(planner, device, (image, options) if options else (image,))
-        result = run(
-            request, pixels, mask, pixels.shape if shape is None else shape, dtype, out, inspect
-        )
-        return result if planner in _LEAVE_NO_GAPS else self._mask_again(result)
+        shape = pixels.shape if shape is None else shape
+        has_channels = len(shape) == pixels.ndim
+        target = self._channels_last(out) if out is not None and has_channels else out
+        result = run(request, pixels, mask, shape, dtype, target, inspect, progress=progress)
+        if planner not in _LEAVE_NO_GAPS and self.masked is not None:
+            return self._channels_back(self._mask_again(result))
+        return out if out is not None else self._channels_back(result) if has_channels else result
 
 
-def single(image: ArrayLike, alpha: bool | None) -> Image:
-    source = Image(image, alpha)
+def single(image: ArrayLike, alpha: bool | None, channel_axis: int | None) -> Image:
+    source = Image(image, alpha, channel_axis)
     if source.batch > 1:
         raise ArgumentError("this takes one image at a time")
     return source

@@ -2,17 +2,18 @@
 
 import ctypes
 import os
+import sys
 from ctypes import c_char_p, c_int, c_size_t, c_void_p
 from pathlib import Path
 
 from . import _errors
 
-library = ctypes.CDLL(
-    os.environ.get("TWIDDLE_LIBRARY") or str(Path(__file__).with_name("libtwiddle.so"))
-)
-library.tw_version.restype = library.tw_error_detail.restype = library.tw_plan_method.restype = (
-    c_char_p
-)
+_NAME = {"win32": "libtwiddle.dll", "darwin": "libtwiddle.dylib"}.get(sys.platform, "libtwiddle.so")
+library = ctypes.CDLL(os.environ.get("TWIDDLE_LIBRARY") or str(Path(__file__).with_name(_NAME)))
+for _name in "version", "error_detail", "plan_method", "plan_notice":
+    getattr(library, f"tw_{_name}").restype = c_char_p
+library.tw_next_fast_length.argtypes = [c_size_t]
+library.tw_next_fast_length.restype = c_size_t
 library.tw_run_pair.argtypes = [c_void_p] * 4
 library.tw_plan_bytes.argtypes = [c_void_p, c_int]
 library.tw_plan_bytes.restype = c_size_t

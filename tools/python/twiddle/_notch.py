@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array
 from ._devices import Device
 from ._errors import ArgumentError
-from ._images import Image, single
+from ._images import LAST, Image, single
 from ._library import check, choice, library
-from ._plans import Array, Plan, describe
+from ._plans import Plan, describe
+from ._progress import Progress
 from ._structs import struct
 
 _PATTERNS = "waves", "halftone", "varying", "lines"
@@ -22,6 +24,8 @@ def notch(
     width: float = 3,
     *,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    progress: Progress | None = None,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -37,7 +41,7 @@ def notch(
     options = describe(
         "notch_options", peaks=peaks.tobytes(), peak_count=len(peaks), width=float(width)
     )
-    return Image(image, alpha).apply("notch", options, device, out)
+    return Image(image, alpha, channel_axis).apply("notch", options, device, out, progress=progress)
 
 
 def destripe(
@@ -45,6 +49,8 @@ def destripe(
     lines: str | None = None,
     *,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    progress: Progress | None = None,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -55,7 +61,9 @@ def destripe(
     True
     """
     options = describe("destripe_options", lines=choice("lines", lines, (None, "rows", "columns")))
-    return Image(image, alpha).apply("destripe", options, device, out)
+    return Image(image, alpha, channel_axis).apply(
+        "destripe", options, device, out, progress=progress
+    )
 
 
 class Noise(NamedTuple):
@@ -74,7 +82,13 @@ class Noise(NamedTuple):
         return self.found
 
 
-def find_noise(image: ArrayLike, *, alpha: bool | None = None, device: Device = "auto") -> Noise:
+def find_noise(
+    image: ArrayLike,
+    *,
+    alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    device: Device = "auto",
+) -> Noise:
     """What `notch` would remove from one image.
 
     >>> find_noise(np.tile(0.5 + 0.2 * np.sin(np.arange(128)), (64, 1))).patterns
@@ -90,12 +104,18 @@ def find_noise(image: ArrayLike, *, alpha: bool | None = None, device: Device = 
         lines = "rows" if report.row_lines else "columns" if report.column_lines else None
         found.append(Noise(patterns, [(kx, ky) for kx, ky in peaks], report.pitch or None, lines))
 
-    single(image, alpha).apply("notch", describe("notch_options"), device, None, inspect=collect)
+    single(image, alpha, channel_axis).apply(
+        "notch", describe("notch_options"), device, None, inspect=collect
+    )
     return found[0]
 
 
 def find_peaks(
-    image: ArrayLike, *, alpha: bool | None = None, device: Device = "auto"
+    image: ArrayLike,
+    *,
+    alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    device: Device = "auto",
 ) -> list[tuple[float, float]]:
     """The (kx, ky) of the periodic noise that `notch` would remove from one image.
 
@@ -103,4 +123,4 @@ def find_peaks(
     >>> [round(kx, 2) for kx, ky in find_peaks(stripes)]
     [20.37]
     """
-    return find_noise(image, alpha=alpha, device=device).peaks
+    return find_noise(image, alpha=alpha, channel_axis=channel_axis, device=device).peaks

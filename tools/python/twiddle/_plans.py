@@ -1,20 +1,24 @@
 """Cached plans, and running them on arrays."""
 
 import functools
+import warnings
 import weakref
 from collections.abc import Callable, Hashable
 from ctypes import byref, c_void_p
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
-from ._devices import Device, context_for
+from . import _opencl
+from ._arrays import Array, is_on_device
+from ._devices import Device, Queue, context_for
 from ._errors import ArgumentError
 from ._library import check, library
+from ._progress import Progress, watch
 from ._structs import struct
 
-Array = NDArray[Any]
+_MAY_BE_LONG = "deblur", "destripe", "inpaint", "notch", "watermark_embed"
 Description = tuple[str, tuple[tuple[str, Hashable], ...]]
 _LARGE_BYTES = 16 << 20
 
@@ -28,7 +32,7 @@ class Request(NamedTuple):
     """A call of tw_plan_<planner> with these structs."""
 
     planner: str
-    device: Device
+    device: Device | Queue
     structs: tuple[Description, ...]
 
 
@@ -43,6 +47,8 @@ class Plan:
         )
         # At exit the driver may be gone already.
         weakref.finalize(self, library.tw_plan_destroy, self.handle).atexit = False
+        if notice := library.tw_plan_notice(self.handle):
+            warnings.warn(notice.decode(errors="replace"), RuntimeWarning, stacklevel=2)
         self.bytes = tuple(library.tw_plan_bytes(self.handle, operand) for operand in range(3))
 
 
@@ -75,19 +81,13 @@ def forget_plans() -> None:
         shelf.idle.cache_clear()
 
 
-def packed(array: Array, dtype: DTypeLike) -> Array:
-    """The array itself if the library can use it as it lies, and otherwise a copy."""
-    array = np.ascontiguousarray(array, dtype)
-    return array if array.flags.aligned else array.copy()
-
-
 def check_out(out: Array, shape: tuple[int, ...], dtype: DTypeLike) -> None:
     if out.shape != shape or out.dtype.type != np.dtype(dtype).type:
         raise ArgumentError(
             f"out is {out.dtype} of shape {out.shape}, "
             f"and the result is {np.dtype(dtype)} of shape {shape}"
         )
-    if not out.flags.writeable:
+    if not is_on_device(out) and not out.flags.writeable:
         raise ArgumentError("out is read-only")
 
 
@@ -100,15 +100,22 @@ def run(
     out: Array | None,
     inspect: Callable[[Plan], None] | None = None,
     shelf: Shelf | None = None,
+    progress: Progress | None = None,
 ) -> Array:
     """Runs a plan on packed arrays. The result goes straight into `out` if that is packed too."""
     if out is not None:
         check_out(out, shape, dtype)
-    result = (
-        out
-        if out is not None and out.flags.carray and out.dtype.isnative
-        else np.empty(shape, dtype)
-    )
+    if is_on_device(first) or is_on_device(second) or is_on_device(out):
+        queue = _opencl.queue_of(first, second, out)
+        if out is not None and not (is_on_device(out) and out.flags.c_contiguous):
+            raise ArgumentError("out must be a contiguous array on the device")
+        request = request._replace(device=_opencl.device_of(queue))
+        first, second = _opencl.beside(queue, first), _opencl.beside(queue, second)
+        result = _opencl.empty(queue, shape, dtype) if out is None else out
+    elif out is not None and out.flags.carray and out.dtype.isnative:
+        result = out
+    else:
+        result = np.empty(shape, dtype)
     idle = (shelf or (_small if first.nbytes < _LARGE_BYTES else _large)).idle(request)
     try:
         plan = idle.pop()
@@ -117,18 +124,24 @@ def run(
     sizes = first.nbytes, 0 if second is None else second.nbytes, result.nbytes
     if sizes != plan.bytes:
         raise ArgumentError(f"the arrays have {sizes} bytes, and the plan needs {plan.bytes}")
-    check(
-        library.tw_run_pair(
-            plan.handle,
-            first.ctypes.data,
-            None if second is None else second.ctypes.data,
-            result.ctypes.data,
-        )
-    )
+    if progress or request.planner in _MAY_BE_LONG:
+        watch(plan.handle, lambda: _execute(request, plan, first, second, result), progress)
+    else:
+        _execute(request, plan, first, second, result)
     if inspect:
         inspect(plan)
     idle.append(plan)
     return deliver(result, out)
+
+
+def _execute(
+    request: Request, plan: Plan, first: Array, second: Array | None, result: Array
+) -> None:
+    if isinstance(request.device, Queue):
+        _opencl.execute(context_for(request.device), plan.handle, (first, second, result))
+    else:
+        address = None if second is None else second.ctypes.data
+        check(library.tw_run_pair(plan.handle, first.ctypes.data, address, result.ctypes.data))
 
 
 def deliver(result: Array, out: Array | None) -> Array:

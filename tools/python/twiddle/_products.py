@@ -6,6 +6,7 @@ import operator
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from ._arrays import Array, packed
 from ._coefficients import (
     CODES,
     RINGS,
@@ -19,7 +20,7 @@ from ._coefficients import (
 from ._devices import Device
 from ._errors import ArgumentError
 from ._library import choice
-from ._plans import Array, Request, deliver, describe, packed, run
+from ._plans import Request, deliver, describe, run
 
 
 def _as_integers(limbs: Array) -> Array:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array, as_array, is_on_device, packed
 from ._devices import Device
 from ._errors import ArgumentError
-from ._images import Image, basis_code, single
+from ._images import LAST, Image, basis_code, single
 from ._library import choice, count
-from ._plans import Array, Description, describe, packed
+from ._plans import Description, describe
+from ._progress import Progress
 
 _WATERMARK_THRESHOLD = 6.96
 _WHOLE_IMAGE = 2**32 - 1
@@ -29,23 +31,27 @@ def inpaint(
     h_decay: float = 1.2,
     mu_decay: float = 1.2,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    progress: Progress | None = None,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
     """Reconstructs the pixels where `mask` is non-zero, by "fast", "best" or "classic".
 
     With `invert_mask` it is where that is zero. NaNs and masked values are filled too, and need no
-    mask. One mask may serve a batch. The options from `basis` to `mu_decay` are classic's; a
+    mask. A batch has one mask, or one for each picture. The options from `basis` to `mu_decay` are classic's; a
     `block` of 0 is the whole image.
 
     >>> inpaint(np.uint8([[90, 0, 90]]), [[0, 1, 0]]).tolist()
     [[90, 90, 90]]
     """
-    source = Image(image, alpha)
+    source = Image(image, alpha, channel_axis)
     size = source.height, source.width
-    missing = np.zeros(size, bool) if mask is None else np.asarray(mask, bool) != invert_mask
-    if missing.shape not in (size, (source.batch, *size)):
+    missing = np.zeros(size, bool) if mask is None else as_array(mask)
+    if missing.shape not in (size, (*source.stack, *size)):
         raise ArgumentError(f"the mask has the shape {missing.shape}, and the image is {size}")
+    if mask is not None:
+        missing = missing == 0 if invert_mask else missing != 0
     options = describe(
         "inpaint_options",
         method=choice("method", method, ("fast", "best", "classic")),
@@ -58,7 +64,9 @@ def inpaint(
         alpha=float(h_decay),
         beta=float(mu_decay),
     )
-    return source.apply("inpaint", options, device, out, mask=packed(missing, np.bool_))
+    return source.apply(
+        "inpaint", options, device, out, progress=progress, mask=packed(missing, missing.dtype)
+    )
 
 
 def compress(
@@ -67,6 +75,7 @@ def compress(
     basis: str = "dct",
     *,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -75,7 +84,7 @@ def compress(
     >>> compress(np.uint8([[100, 104, 100, 104]]), 0.25, "dft").tolist()
     [[102, 102, 102, 102]]
     """
-    return Image(image, alpha).apply(
+    return Image(image, alpha, channel_axis).apply(
         "compress",
         describe("compress_options", keep=float(keep), basis=basis_code(basis)),
         device,
@@ -104,6 +113,8 @@ def watermark_embed(
     psnr: float = 42,
     *,
     alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    progress: Progress | None = None,
     device: Device = "auto",
     out: Array | None = None,
 ) -> Array:
@@ -113,20 +124,26 @@ def watermark_embed(
     >>> watermark_detect(watermark_embed(photo, "secret"), "secret").found
     True
     """
-    return Image(image, alpha).apply("watermark_embed", _watermark(key, psnr), device, out)
+    return Image(image, alpha, channel_axis).apply(
+        "watermark_embed", _watermark(key, psnr), device, out, progress=progress
+    )
 
 
 def watermark_detect(
-    image: ArrayLike, key: str | bytes, *, alpha: bool | None = None, device: Device = "auto"
+    image: ArrayLike,
+    key: str | bytes,
+    *,
+    alpha: bool | None = None,
+    channel_axis: int | None = LAST,
+    device: Device = "auto",
 ) -> Detection:
     """Looks for a key's mark in one image. Fewer than one answer in a million is a false alarm.
 
     >>> watermark_detect(np.random.default_rng(0).random((256, 256)), "secret").found
     False
     """
-    score = (
-        single(image, alpha)
-        .apply("watermark_detect", _watermark(key), device, None, shape=(1,), dtype=np.float32)
-        .item()
+    scores = single(image, alpha, channel_axis).apply(
+        "watermark_detect", _watermark(key), device, None, shape=(1,), dtype=np.float32
     )
+    score = float((scores.get() if is_on_device(scores) else scores)[0])  # type: ignore[attr-defined]
     return Detection(score > _WATERMARK_THRESHOLD, score)

@@ -8,11 +8,21 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._coefficients import CODES, RINGS, coefficients, modulus, padded, small_bound, spread
+from ._arrays import Array, as_array, packed
+from ._coefficients import (
+    CODES,
+    RINGS,
+    coefficients,
+    has_words,
+    modulus,
+    padded,
+    small_bound,
+    spread,
+)
 from ._devices import Device
 from ._errors import ArgumentError
 from ._library import choice
-from ._plans import Array, Request, Shelf, deliver, describe, packed, run
+from ._plans import Request, Shelf, deliver, describe, run
 
 
 def _words(values: Sequence[int]) -> bytes:
@@ -112,8 +122,8 @@ class Ring:
 
         That spares primes, and is found without being told where b holds small signed numbers.
         """
-        axis = -2 - len(self._residues)
-        f, g = (np.expand_dims(self._whole(x), axis) for x in (a, b))
+        axis = -1 - len(self._residues)
+        f, g = (x.reshape(*x.shape[:axis], 1, *x.shape[axis:]) for x in map(self._whole, (a, b)))
         return self._sums(f, g, bound, device, out)
 
     def dot(
@@ -177,12 +187,13 @@ class Ring:
             raise ArgumentError(
                 f"an array of shape {array.shape} has {array.shape[-2]} residues, and there are {len(self._moduli)} moduli"
             )
-        return np.broadcast_to(array, (*array.shape[:-2], *self._residues, array.shape[-1]))
+        return spread(array, (*array.shape[:-2], *self._residues, array.shape[-1]))
 
     def _polynomials(self, values: ArrayLike) -> Array:
         """In 64 bits, and signed if the results are and it makes no difference."""
-        if isinstance(values, np.ndarray) and values.dtype != object:
-            array = coefficients(np.atleast_1d(values), self._moduli[0])
+        if has_words(values):
+            array = as_array(values)
+            array = coefficients(array if array.ndim else array.reshape(1), self._moduli[0])
         else:
             array = self._from_python(values).view(self.dtype)
         if array.shape[-1] > self.n:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import _deblur, _filters, _products, _restore, fft
+from . import _deblur, _gaussian, _products, _restore, fft
+from ._arrays import Array
 from ._devices import Device
 from ._errors import DeviceError
-from ._plans import Array
 
 
 def selftest(device: Device = "auto") -> dict[str, float]:
@@ -24,7 +24,7 @@ def selftest(device: Device = "auto") -> dict[str, float]:
         "fft": (8e-7, lambda on: fft.rfft2(image, device=on)),
         "dct": (8e-7, lambda on: fft.dct(image, device=on)),
         "polymul": (0, lambda on: _products.polymul(words, words, "negacyclic", 3329, device=on)),
-        "gaussian": (2e-5, lambda on: _filters.gaussian(image, 2, device=on)),
+        "gaussian": (2e-5, lambda on: _gaussian.gaussian(image, 2, device=on)),
         "deblur": (1e-3, lambda on: _deblur.deblur(image, gaussian=0.7, device=on)),
         "inpaint": (1e-3, lambda on: _restore.inpaint(image, image > 0.7, device=on)),
     }

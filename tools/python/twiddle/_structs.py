@@ -8,7 +8,11 @@ _PAIR, _STRIDES = c_size_t * 2, c_size_t * 3
 
 # Enums are as wide as uint32_t. Arrays that are read while planning are passed as bytes.
 _FIELDS: dict[str, list[tuple[str, Any]]] = {
-    "context_options": [("device index lanes threads", c_uint32)],
+    "context_options": [("device index lanes threads any_device untuned", c_uint32)],
+    "tune_report": [
+        ("threads tile_bytes direct_percent uses_doubles", c_uint32),
+        ("speedup", c_double),
+    ],
     "device_info": [
         ("name", c_char * 256),
         ("platform driver", c_char * 128),
@@ -20,6 +24,12 @@ _FIELDS: dict[str, list[tuple[str, Any]]] = {
         ("batch", c_size_t),
         ("kind direction precision norm", c_uint32),
         ("input output", _STRIDES),
+        ("whole_spectrum reserved", c_uint32),
+    ],
+    "shift_options": [
+        ("shape", _PAIR),
+        ("batch", c_size_t),
+        ("kind direction precision reserved", c_uint32),
     ],
     "dct_options": [
         ("shape", _PAIR),
@@ -63,7 +73,13 @@ _FIELDS: dict[str, list[tuple[str, Any]]] = {
         ("sample output_sample has_alpha reserved has_nodata reserved_too", c_uint32),
         ("nodata", c_double),
     ],
-    "gaussian_options": [("sigma offset", c_double), ("border highpass method reserved", c_uint32)],
+    "gaussian_options": [
+        ("sigma offset", c_double),
+        ("border highpass method reserved", c_uint32),
+        ("sigma_down", c_double),
+        ("order", c_uint32 * 2),
+        ("by_axis reserved_too", c_uint32),
+    ],
     "convolve_options": [
         ("kernel", c_char_p),
         ("kernel_width kernel_height", c_size_t),

@@ -9,14 +9,16 @@ from typing import NamedTuple, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array, as_array, is_on_device, moved, on_host, packed
 from ._devices import Device
 from ._errors import ArgumentError, UnsupportedError
 from ._library import choice
-from ._plans import Array, Request, deliver, describe, packed, run
+from ._plans import Request, deliver, describe, run
 
 Integers = SupportsIndex | Sequence[SupportsIndex] | None
 Numbers = tuple[int, ...]
 _REALS, _COMPLEXES = (np.float32, np.float64), (np.complex64, np.complex128)
+_WORTH_A_MIRROR = 1 << 15  # below this, its launch costs more than a complex copy
 _PRECISIONS = dict.fromkeys("efF", 0) | dict.fromkeys("dD?bBhHiIlLqQ", 1)
 
 
@@ -71,9 +73,12 @@ def _resize(x: Array, lengths: Numbers, axes: Numbers) -> Array:
     """Crops or pads with zeros, as the caller asked."""
     for n, axis in zip(lengths, axes, strict=True):
         if n < x.shape[axis]:
-            x = x[(slice(None),) * axis + (slice(n),)]
+            x = on_host(x, "cropped")[(slice(None),) * axis + (slice(n),)]
         elif n > x.shape[axis]:
-            x = np.pad(x, [(0, (n - size) * (i == axis)) for i, size in enumerate(x.shape)])
+            x = np.pad(
+                on_host(x, "padded"),
+                [(0, (n - size) * (i == axis)) for i, size in enumerate(x.shape)],
+            )
     return x
 
 
@@ -82,6 +87,7 @@ def _call(
     kind: Kind,
     shape: Numbers,
     precision: int,
+    has_reals: bool,
     lengths: Numbers,
     axes: Numbers,
     norm: int,
@@ -105,6 +111,14 @@ def _call(
         types[kind.inverse] = _REALS[precision]
         result[axes[-1]] = lengths[-1] if kind.inverse else lengths[-1] // 2 + 1
         fields += (("kind", 1),)
+    elif (
+        has_reals
+        and kind == Kind("fft", inverse=False)
+        and not strided
+        and math.prod(shape) >= _WORTH_A_MIRROR
+    ):
+        types[0] = _REALS[precision]
+        fields += (("kind", 1), ("whole_spectrum", 1))
     if strided:
         fields += (("input", (batch, 0, 1)), ("output", (batch, 0, 1)))
     return _Call(
@@ -121,11 +135,13 @@ def _step(
     device: Device,
     out: Array | None,
 ) -> Array:
-    call = _call(kind, x.shape, _PRECISIONS[x.dtype.char], lengths, axes, norm, device)
+    call = _call(
+        kind, x.shape, _PRECISIONS[x.dtype.char], x.dtype.kind != "c", lengths, axes, norm, device
+    )
     if call is None:
         last = tuple(range(x.ndim - len(axes), x.ndim))
-        moved = _step(kind, np.moveaxis(x, axes, last), lengths, last, norm, device, None)
-        return deliver(np.moveaxis(moved, last, axes), out)
+        result = _step(kind, moved(x, axes, last), lengths, last, norm, device, None)
+        return deliver(moved(result, last, axes), out)
     if not x.size:
         return deliver(np.empty(call.shape, call.target), out)
     return run(call.request, packed(x, call.source), None, call.shape, call.target, out)
@@ -140,7 +156,7 @@ def transform(
     device: Device,
     out: Array | None,
 ) -> Array:
-    x, to_real = np.asarray(values), kind.real and kind.inverse
+    x, to_real = as_array(values), kind.real and kind.inverse
     if x.dtype.char not in _PRECISIONS:
         raise UnsupportedError(f"there is no transform of {x.dtype}")
     if x.dtype.kind == "c" and (kind.planner == "dct" or (kind.real and not kind.inverse)):
@@ -148,6 +164,8 @@ def transform(
     scaling = choice("norm", "backward" if norm is None else norm, ("backward", "ortho", "forward"))
     if isinstance(lengths, int | np.integer) and lengths < 1:
         raise ArgumentError(f"a transform's length cannot be {lengths}")
+    if _integers(axes) == () and not kind.real and not _integers(lengths):
+        return deliver(x, out)
     sizes, places = _resolve(x.shape, _integers(lengths), _integers(axes), to_real)
     x = _resize(x, (*sizes[:-1], sizes[-1] // 2 + 1) if to_real else sizes, places)
     if len(places) <= 2:
@@ -160,3 +178,25 @@ def transform(
         return _step(kind, x, sizes[-2:], places[-2:], scaling, device, out)
     x = _step(kind, x, sizes[-2:], places[-2:], scaling, device, None)
     return transform(others, x, None, places[:-2], norm, device, out)
+
+
+def shift(values: ArrayLike, axes: Integers, back: bool) -> Array:
+    x, listed = as_array(values), _integers(axes)
+    if not is_on_device(x):
+        return (np.fft.ifftshift if back else np.fft.fftshift)(x, listed)
+    lengths, places = _resolve(x.shape, None, listed, False)
+    if x.dtype.char not in "fFdD" or sorted(places) != list(range(x.ndim))[-len(places) :][-2:]:
+        raise UnsupportedError(
+            "on the device, only floats can be shifted, along their last two axes"
+        )
+    options = describe(
+        "shift_options",
+        shape=x.shape[-len(places) :],
+        batch=x.size // math.prod(lengths),
+        kind=x.dtype.kind == "f",
+        direction=back,
+        precision=_PRECISIONS[x.dtype.char],
+    )
+    return run(
+        Request("shift", "auto", (options,)), packed(x, x.dtype), None, x.shape, x.dtype, None
+    )

@@ -9,31 +9,40 @@ all its cores. Single precision stays single, and integers become doubles.
 array([1., 1.])
 """
 
+import operator
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Array
+from ._backend import serve
 from ._devices import Device
-from ._errors import ArgumentError, ForkError, UnsupportedError
-from ._plans import Array
-from ._transforms import Integers, Kind, transform
+from ._errors import ArgumentError, UnsupportedError
+from ._library import library
+from ._transforms import Integers, Kind, shift, transform
 
 __all__ = [
     "dct",
     "dctn",
     "fft",
     "fft2",
+    "fftfreq",
     "fftn",
+    "fftshift",
     "idct",
     "idctn",
     "ifft",
     "ifft2",
     "ifftn",
+    "ifftshift",
     "irfft",
     "irfft2",
     "irfftn",
+    "next_fast_len",
     "rfft",
     "rfft2",
+    "rfftfreq",
     "rfftn",
 ]
 __ua_domain__ = "numpy.scipy.fft"
@@ -43,19 +52,7 @@ _RFFT, _IRFFT = Kind("fft", inverse=False, real=True), Kind("fft", inverse=True,
 
 
 def __ua_function__(method: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:  # noqa: N807
-    """Serves a call from SciPy, or declines it, so that SciPy computes or complains by itself."""
-    foreign = (
-        args and hasattr(args[0], "__dlpack__") and not hasattr(args[0], "__array_interface__")
-    )
-    unusual = kwargs.get("plan") is not None or (
-        kwargs.get("workers") is not None and kwargs["workers"] < 1
-    )
-    if method.__name__ not in __all__ or foreign or unusual:
-        return NotImplemented
-    try:
-        return globals()[method.__name__](*args, **kwargs)
-    except (ArgumentError, ForkError, TypeError, UnsupportedError):
-        return NotImplemented
+    return serve(_TRANSFORMS, method, args, kwargs)
 
 
 def _cosine(
@@ -397,3 +394,55 @@ def idctn(
     """
     kind, norm = _cosine(True, type, norm, orthogonalize)
     return transform(kind, x, s, axes, norm, device, out)
+
+
+_TRANSFORMS = {
+    name: globals()[name] for name in __all__ if name.rstrip("2n").endswith(("fft", "dct"))
+}
+
+
+def fftshift(x: ArrayLike, axes: Integers = None) -> Array:
+    """Moves zero frequency to the middle.
+
+    >>> fftshift([0, 1, -1])
+    array([-1,  0,  1])
+    """
+    return shift(x, axes, back=False)
+
+
+def ifftshift(x: ArrayLike, axes: Integers = None) -> Array:
+    """Moves it back to the start.
+
+    >>> ifftshift([-1, 0, 1])
+    array([ 0,  1, -1])
+    """
+    return shift(x, axes, back=True)
+
+
+def fftfreq(n: int, d: float = 1.0) -> Array:
+    """The frequencies of `fft`'s bins, for samples that are `d` apart.
+
+    >>> fftfreq(4).tolist()
+    [0.0, 0.25, -0.5, -0.25]
+    """
+    return np.fft.fftfreq(n, d)
+
+
+def rfftfreq(n: int, d: float = 1.0) -> Array:
+    """Those of `rfft`'s.
+
+    >>> rfftfreq(4).tolist()
+    [0.0, 0.25, 0.5]
+    """
+    return np.fft.rfftfreq(n, d)
+
+
+def next_fast_len(target: int, real: bool = False) -> int:
+    """The least length from `target` up with no factor above 5, which is fast, real or not.
+
+    >>> next_fast_len(1009)
+    1024
+    """
+    if not 0 <= operator.index(target) < 2**62:
+        raise ArgumentError(f"a length cannot be {target}")
+    return int(library.tw_next_fast_length(int(target))) if target else 0

@@ -1,11 +1,11 @@
-#include "interrupt.h"
-
+/* What the command needs of Linux and macOS, beyond their C library. */
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <unistd.h>
 
-#include "command.h"
+#include "cli/command.h"
+#include "cli/interrupt.h"
 
 static sigset_t stop_signals;
 static atomic_bool stop_asked;

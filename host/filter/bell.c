@@ -1,0 +1,48 @@
+/* The sampled Gaussian, and its derivatives. */
+#include <math.h>
+
+#include "filter/convolution.h"
+
+/* Where a pair of taps farther out than the axis is long would have the same effect. */
+static ptrdiff_t folded_distance(ptrdiff_t distance, ptrdiff_t n, tw_border border) {
+  if (border == TW_BORDER_EDGE) return n;
+  const ptrdiff_t period = border == TW_BORDER_WRAP ? n : 2 * n, within = distance % period;
+  return within <= n ? within : period - within;
+}
+
+tw_reach tw_gaussian_reach(tw_plan *plan, double sigma, double cut_at_sigmas, size_t n,
+                           tw_border border) {
+  const size_t whole = (size_t)ceil(sigma * cut_at_sigmas), radius = tw_min(whole, n);
+  double *half = tw_plan_host(plan, radius + 1, sizeof *half), sum = 1;
+  float *taps = tw_plan_host(plan, 2 * radius + 1, sizeof *taps);
+  const tw_reach reach = {n, 2 * radius + 1, (ptrdiff_t)radius, taps, sigma};
+  if (!half || !taps) return reach;
+  half[0] = 1;
+  for (size_t d = 1; d <= whole; d++) {
+    const double weight = exp(-0.5 * pow((double)d / sigma, 2));
+    const size_t at = d <= radius ? d : (size_t)folded_distance((ptrdiff_t)d, (ptrdiff_t)n, border);
+    sum += 2 * weight;
+    if (d <= radius || border != TW_BORDER_ZERO) half[at] += at ? weight : 2 * weight;
+  }
+  for (size_t d = 0; d <= radius; d++) taps[radius - d] = taps[radius + d] = (float)(half[d] / sum);
+  return reach;
+}
+
+/* Derivative n is (-1 / sigma)^n He_n(x / sigma) times the Gaussian, with Hermite's polynomial. */
+tw_reach tw_derivative_reach(tw_plan *plan, double sigma, uint32_t order, size_t n) {
+  const size_t radius = (size_t)ceil(6 * sigma);
+  float *taps = tw_plan_host(plan, 2 * radius + 1, sizeof *taps);
+  double sum = 1;
+  for (size_t d = 1; d <= radius; d++) sum += 2 * exp(-0.5 * pow((double)d / sigma, 2));
+  for (size_t i = 0; i <= 2 * radius && taps; i++) {
+    const double x = radius ? ((double)i - (double)radius) / sigma : 0;
+    double before = 0, hermite = 1;
+    for (uint32_t k = 0; k < order; k++) {
+      const double next = x * hermite - k * before;
+      before = hermite;
+      hermite = next;
+    }
+    taps[i] = (float)(pow(-sigma, -(double)order) * hermite * exp(-0.5 * x * x) / sum);
+  }
+  return (tw_reach){n, 2 * radius + 1, (ptrdiff_t)radius, taps};
+}

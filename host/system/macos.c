@@ -1,0 +1,23 @@
+#include "system/posix.h"
+
+const char tw_loader_name[] = "/System/Library/Frameworks/OpenCL.framework/OpenCL";
+
+void *tw_huge_pages(size_t bytes) {
+  (void)bytes;
+  return NULL;
+}
+
+bool tw_user_cache(const char *name, char path[TW_PATH_ROOM]) {
+  char home[TW_PATH_ROOM];
+  return tw_path_setting("HOME", home) &&
+         snprintf(path, TW_PATH_ROOM, "%s/Library/Caches/%s", home, name) < TW_PATH_ROOM;
+}
+
+bool tw_pocl_has_linker(void) { return true; }
+
+void tw_note_loaded_drivers(void) {}
+
+bool tw_pocl_was_inherited(size_t its_threads) {
+  (void)its_threads;
+  return false;
+}
