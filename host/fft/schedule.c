@@ -66,7 +66,8 @@ static size_t relay_groups(const tw_schedule *schedule) {
 static bool is_plain(const fft_pass *pass) {
   bool plain = pass->from.paired && pass->to.paired && pass->stage_count > 1 && pass->rounds == 1 &&
                !pass->fill_count;
-  for (uint32_t s = 0; s < pass->stage_count; s++) plain &= pass->stages[s].radix <= 8;
+  for (uint32_t s = 0; s < pass->stage_count; s++)
+    plain &= pass->stages[s].radix <= 8 || pass->stages[s].radix == 16;
   return plain;
 }
 
@@ -79,9 +80,9 @@ static unsigned threads_for(const tw_plan *plan, const fft_pass *pass, bool is_f
 }
 
 static tw_kernel *fixed_kernel(const tw_schedule *schedule, const fft_pass *pass) {
-  char radices[2 * MOST_STAGES + 1];
-  for (size_t s = 0; s < pass->stage_count; s++)
-    snprintf(radices + 2 * s, 3, "%c,", '0' + pass->stages[s].radix);
+  char radices[3 * MOST_STAGES + 1];
+  for (size_t s = 0, used = 0; s < pass->stage_count; s++)
+    used += (size_t)snprintf(radices + used, sizeof radices - used, "%u,", pass->stages[s].radix);
   const pass_view *from = &pass->from, *to = &pass->to;
   return tw_plan_group_kernel(
       schedule->plan, &tw_source_fft_fixed, 1, threads_for(schedule->plan, pass, true), "fixed",

@@ -82,7 +82,11 @@ static void add_stages(tw_schedule *schedule, fft_pass *pass) {
     /* AVX's 16 registers hold a butterfly of 8 only where it has no twiddles. */
     const bool cramped =
         schedule->lanes * schedule->real_bytes == 32 && span > 8 && next_radix(span) == 8;
-    const uint32_t radix = cramped ? 4 : (uint32_t)next_radix(span);
+    /* A GPU has the registers to finish in one stage, and spares its local memory the other. */
+    const uint32_t radix = cramped ? 4
+                           : span == 16 && schedule->lanes == 1 && pass->stage_count
+                               ? 16
+                               : (uint32_t)next_radix(span);
     *stage = (pass_stage){.radix = radix,
                           .span = span,
                           .roots = tw_table_end(factors),

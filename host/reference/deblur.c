@@ -27,7 +27,7 @@ _Static_assert(sizeof(pixel) == TW_ADMM_PLANES * sizeof(float), "the state has r
 
 static size_t area_of(deblur_tile tile) { return tw_area(tw_grid_of(tile)); }
 
-static size_t beside(deblur_tile tile, size_t x, size_t y, long dx, long dy) {
+static size_t beside(deblur_tile tile, size_t x, size_t y, ptrdiff_t dx, ptrdiff_t dy) {
   return (y + tile.height + (size_t)dy) % tile.height * tile.width +
          (x + tile.width + (size_t)dx) % tile.width;
 }
@@ -205,7 +205,8 @@ static void around_origin(tw_plan *plan, tw_span plane_at, deblur_tile tile, siz
   float *square = tw_span_host(square_at);
   for (size_t y = 0; y <= 2 * reach; y++)
     for (size_t x = 0; x < pitch; x++)
-      *square++ = x > 2 * reach ? 0 : plane[beside(tile, x, y, -(long)reach, -(long)reach)];
+      *square++ =
+          x > 2 * reach ? 0 : plane[beside(tile, x, y, -(ptrdiff_t)reach, -(ptrdiff_t)reach)];
 }
 
 static void descend(tw_plan *plan, tw_span own_at, tw_span cross_at, descent how, tw_span point_at,

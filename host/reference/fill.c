@@ -47,11 +47,11 @@ static tw_status pull_and_push(cell *cells, picture size) {
   TW_EACH_PIXEL (x, y, size) {
     cell *own = &cells[y * size.width + x];
     own->total /= fmax(own->count, 1);
-    for (long i = 0; i < 9 && own->count == 0; i++)
-      own->total +=
-          above[tw_mirrored(half, ((long)x + i % 3 + 1) / 2 - 1, ((long)y + i / 3 + 1) / 2 - 1)]
-              .total /
-          9;
+    for (ptrdiff_t i = 0; i < 9 && own->count == 0; i++)
+      own->total += above[tw_mirrored(half, ((ptrdiff_t)x + i % 3 + 1) / 2 - 1,
+                                      ((ptrdiff_t)y + i / 3 + 1) / 2 - 1)]
+                        .total /
+                    9;
   }
   free(above);
   return status;

@@ -8,14 +8,14 @@ enum { LONGEST_DIRECT = 128 };
 
 typedef struct {
   double *values;
-  long width, height;
+  ptrdiff_t width, height;
 } matrix;
 
 static matrix new_matrix(size_t width, size_t height) {
-  return (matrix){calloc(width * height, sizeof(double)), (long)width, (long)height};
+  return (matrix){calloc(width * height, sizeof(double)), (ptrdiff_t)width, (ptrdiff_t)height};
 }
 
-static double extended(matrix m, long x, long y, tw_border border) {
+static double extended(matrix m, ptrdiff_t x, ptrdiff_t y, tw_border border) {
   x = tw_plain_border(x, m.width, border);
   y = tw_plain_border(y, m.height, border);
   return x < 0 || y < 0 ? 0 : m.values[y * m.width + x];
@@ -23,46 +23,48 @@ static double extended(matrix m, long x, long y, tw_border border) {
 
 typedef struct {
   matrix input, kernel, output;
-  long origin_x, origin_y;
+  ptrdiff_t origin_x, origin_y;
   tw_border border;
 } problem;
 
 static void convolve_directly(problem p) {
-  for (long y = 0; y < p.output.height; y++)
-    for (long x = 0; x < p.output.width; x++) {
+  for (ptrdiff_t y = 0; y < p.output.height; y++)
+    for (ptrdiff_t x = 0; x < p.output.width; x++) {
       double sum = 0;
-      for (long i = 0; i < p.kernel.height; i++)
-        for (long j = 0; j < p.kernel.width; j++)
+      for (ptrdiff_t i = 0; i < p.kernel.height; i++)
+        for (ptrdiff_t j = 0; j < p.kernel.width; j++)
           sum += p.kernel.values[i * p.kernel.width + j] *
                  extended(p.input, x + p.origin_x - j, y + p.origin_y - i, p.border);
       p.output.values[y * p.output.width + x] = sum;
     }
 }
 
-static long power_of_two_from(long n) { return n > 1 ? 2 * power_of_two_from((n + 1) / 2) : 1; }
+static ptrdiff_t power_of_two_from(ptrdiff_t n) {
+  return n > 1 ? 2 * power_of_two_from((n + 1) / 2) : 1;
+}
 
 /* A kernel of one row treats the rows one by one, which keeps the grid small. */
 static tw_status convolve_by_dft(problem p) {
-  const long rows = p.kernel.height == 1 ? 1 : p.output.height, left = p.kernel.width - 1,
-             above = p.kernel.height - 1;
-  const long width = power_of_two_from(p.output.width + left),
-             height = power_of_two_from(rows + above), area = width * height;
+  const ptrdiff_t rows = p.kernel.height == 1 ? 1 : p.output.height, left = p.kernel.width - 1,
+                  above = p.kernel.height - 1;
+  const ptrdiff_t width = power_of_two_from(p.output.width + left),
+                  height = power_of_two_from(rows + above), area = width * height;
   tw_dft across = {0}, down = {0};
   double complex *gains = calloc(2 * (size_t)area, sizeof *gains);
   const bool ready =
       gains && !tw_dft_create((size_t)width, &across) && !tw_dft_create((size_t)height, &down);
-  for (long i = 0; ready && i < p.kernel.width * p.kernel.height; i++)
+  for (ptrdiff_t i = 0; ready && i < p.kernel.width * p.kernel.height; i++)
     gains[i / p.kernel.width * width + i % p.kernel.width] = p.kernel.values[i] / (double)area;
   if (ready) tw_dft_apply_grid(&across, &down, gains, false);
-  for (long top = 0; ready && top < p.output.height; top += rows) {
+  for (ptrdiff_t top = 0; ready && top < p.output.height; top += rows) {
     double complex *grid = gains + area;
-    for (long i = 0; i < area; i++)
+    for (ptrdiff_t i = 0; i < area; i++)
       grid[i] = extended(p.input, i % width + p.origin_x - left,
                          top + i / width + p.origin_y - above, p.border);
     tw_dft_apply_grid(&across, &down, grid, false);
-    for (long i = 0; i < area; i++) grid[i] *= gains[i];
+    for (ptrdiff_t i = 0; i < area; i++) grid[i] *= gains[i];
     tw_dft_apply_grid(&across, &down, grid, true);
-    for (long i = 0; i < rows * p.output.width; i++)
+    for (ptrdiff_t i = 0; i < rows * p.output.width; i++)
       p.output.values[top * p.output.width + i] =
           creal(grid[(i / p.output.width + above) * width + i % p.output.width + left]);
   }
@@ -80,18 +82,18 @@ static tw_status convolve(problem p) {
 
 /* Blurs the rows, and leaves the result transposed in `plane`. `spare` is as large. */
 static tw_status blur_and_turn(matrix *plane, matrix spare, double sigma, tw_border border) {
-  const long radius = (long)ceil(7 * sigma);
+  const ptrdiff_t radius = (ptrdiff_t)ceil(7 * sigma);
   const matrix kernel = new_matrix(2 * (size_t)radius + 1, 1),
                blurred = {spare.values, plane->width, plane->height};
   if (!kernel.values) return tw_out_of_memory((size_t)kernel.width * sizeof(double));
   double sum = 0;
-  for (long j = 0; j < kernel.width; j++)
+  for (ptrdiff_t j = 0; j < kernel.width; j++)
     sum += kernel.values[j] = radius ? exp(-pow((double)(j - radius) / sigma, 2) / 2) : 1;
-  for (long j = 0; j < kernel.width; j++) kernel.values[j] /= sum;
+  for (ptrdiff_t j = 0; j < kernel.width; j++) kernel.values[j] /= sum;
   const tw_status status = convolve((problem){*plane, kernel, blurred, radius, 0, border});
   free(kernel.values);
   *plane = (matrix){plane->values, blurred.height, blurred.width};
-  for (long i = 0; i < blurred.width * blurred.height; i++)
+  for (ptrdiff_t i = 0; i < blurred.width * blurred.height; i++)
     plane->values[i % blurred.width * blurred.height + i / blurred.width] = blurred.values[i];
   return status;
 }

@@ -8,10 +8,12 @@ static void extend(tw_plan *plan, tw_span image_at, picture p, size_t channel, t
   const void *image = tw_span_host(image_at);
   float *plane = tw_span_host(plane_at);
   TW_EACH_PIXEL (x, y, grid) {
-    const long column = tw_plain_border((long)x - (x < p.width + right ? 0 : (long)grid.width),
-                                        p.width, border),
-               row = tw_plain_border((long)y - (y < p.height + below ? 0 : (long)grid.height),
-                                     p.height, border);
+    const ptrdiff_t column = tw_plain_border(
+                        (ptrdiff_t)x - (x < p.width + right ? 0 : (ptrdiff_t)grid.width), p.width,
+                        border),
+                    row = tw_plain_border(
+                        (ptrdiff_t)y - (y < p.height + below ? 0 : (ptrdiff_t)grid.height),
+                        p.height, border);
     *plane++ = column < 0 || row < 0
                    ? 0
                    : (float)tw_get_sample(image, p.type,
@@ -25,8 +27,10 @@ static void place_kernel(tw_plan *plan, tw_span taps_at, picture size, size_t or
   float *plane = tw_span_host(plane_at);
   TW_EACH_PIXEL (x, y, grid) plane[y * grid.width + x] = 0;
   TW_EACH_PIXEL (x, y, size)
-    plane[tw_plain_border((long)y - (long)origin_y, grid.height, TW_BORDER_WRAP) * grid.width +
-          tw_plain_border((long)x - (long)origin_x, grid.width, TW_BORDER_WRAP)] += *taps++;
+    plane[tw_plain_border((ptrdiff_t)y - (ptrdiff_t)origin_y, grid.height, TW_BORDER_WRAP) *
+              grid.width +
+          tw_plain_border((ptrdiff_t)x - (ptrdiff_t)origin_x, grid.width, TW_BORDER_WRAP)] +=
+        *taps++;
 }
 
 static void notches(tw_plan *plan, picture grid, const tw_peak *peaks, size_t count, double width,

@@ -10,26 +10,27 @@ double tw_get_sample(const void *image, uint32_t type, size_t i);
 void tw_set_sample(void *image, uint32_t type, size_t i, double value);
 
 /* The index that stands for i beyond the edge, or -1 for a zero. */
-long tw_plain_border(long i, long n, tw_border border);
+ptrdiff_t tw_plain_border(ptrdiff_t i, ptrdiff_t n, tw_border border);
 static inline double tw_signed_bin(size_t k, size_t n) {
   return 2 * k > n ? (double)k - (double)n : (double)k;
 }
 
-static inline size_t tw_mirrored(picture size, long x, long y) {
+static inline size_t tw_mirrored(picture size, ptrdiff_t x, ptrdiff_t y) {
   return (size_t)(tw_plain_border(y, size.height, TW_BORDER_MIRROR) * size.width +
                   tw_plain_border(x, size.width, TW_BORDER_MIRROR));
 }
 
-static inline double tw_beside(tw_span plane, picture size, size_t x, size_t y, long dx, long dy) {
+static inline double tw_beside(tw_span plane, picture size, size_t x, size_t y, ptrdiff_t dx,
+                               ptrdiff_t dy) {
   const float *values = tw_span_host(plane);
-  return values[tw_mirrored(size, (long)x + dx, (long)y + dy)];
+  return values[tw_mirrored(size, (ptrdiff_t)x + dx, (ptrdiff_t)y + dy)];
 }
 
 /* filters.c. With no kernel, the filter is a Gaussian. */
 typedef struct {
   const float *kernel;
   size_t columns, rows;
-  long origin_x, origin_y;
+  ptrdiff_t origin_x, origin_y;
   double sigma_across, sigma_down;
   tw_border border;
   double identity, gain, offset;

@@ -5,13 +5,14 @@
 #include "restore/inpaint/steps.h"
 
 /* Whether a pixel lies within the image, and is unknown. */
-static bool moves(const uint8_t *unknown, picture size, long x, long y) {
+static bool moves(const uint8_t *unknown, picture size, ptrdiff_t x, ptrdiff_t y) {
   return x >= 0 && y >= 0 && x < size.width && y < size.height && unknown[y * size.width + x];
 }
 
-static bool block_moves(const uint8_t *unknown, picture size, picture block, long left, long top) {
+static bool block_moves(const uint8_t *unknown, picture size, picture block, ptrdiff_t left,
+                        ptrdiff_t top) {
   TW_EACH_PIXEL (x, y, block)
-    if (moves(unknown, size, left + (long)x, top + (long)y)) return true;
+    if (moves(unknown, size, left + (ptrdiff_t)x, top + (ptrdiff_t)y)) return true;
   return false;
 }
 
@@ -22,12 +23,12 @@ typedef struct {
   double complex *spectra;
 } block_work;
 
-static void analyse_block(const block_work *w, const float *plane, picture size, long left,
-                          long top, double complex *spectrum) {
+static void analyse_block(const block_work *w, const float *plane, picture size, ptrdiff_t left,
+                          ptrdiff_t top, double complex *spectrum) {
   double mean = 0;
   TW_EACH_PIXEL (x, y, w->block) {
     const size_t i = y * w->block.width + x;
-    spectrum[i] = plane[tw_mirrored(size, left + (long)x, top + (long)y)];
+    spectrum[i] = plane[tw_mirrored(size, left + (ptrdiff_t)x, top + (ptrdiff_t)y)];
     mean += creal(spectrum[i]) * w->window[i] / w->window_sum;
   }
   for (size_t i = 0; i < tw_area(w->block); i++) spectrum[i] = (spectrum[i] - mean) * w->window[i];
@@ -35,8 +36,8 @@ static void analyse_block(const block_work *w, const float *plane, picture size,
 }
 
 static void add_block_gradient(const block_work *w, const float *planes, const uint8_t *unknown,
-                               picture size, long left, long top, double floor_power, double step,
-                               float *velocity) {
+                               picture size, ptrdiff_t left, ptrdiff_t top, double floor_power,
+                               double step, float *velocity) {
   const size_t count = tw_area(w->block);
   for (size_t c = 0; c < size.channels; c++)
     analyse_block(w, planes + c * tw_area(size), size, left, top, w->spectra + c * count);
@@ -51,8 +52,8 @@ static void add_block_gradient(const block_work *w, const float *planes, const u
     tw_dft_apply_grid(&w->dft, &w->dft, w->spectra + c * count, true);
     TW_EACH_PIXEL (x, y, w->block) {
       const size_t i = y * w->block.width + x;
-      if (moves(unknown, size, left + (long)x, top + (long)y))
-        velocity[c * tw_area(size) + tw_mirrored(size, left + (long)x, top + (long)y)] +=
+      if (moves(unknown, size, left + (ptrdiff_t)x, top + (ptrdiff_t)y))
+        velocity[c * tw_area(size) + tw_mirrored(size, left + (ptrdiff_t)x, top + (ptrdiff_t)y)] +=
             (float)(step * creal(w->spectra[c * count + i]) * w->window[i]);
     }
   }
@@ -61,7 +62,7 @@ static void add_block_gradient(const block_work *w, const float *planes, const u
 static tw_status block_gradient(const float *planes, const uint8_t *unknown, picture size,
                                 size_t side, size_t shift_x, size_t shift_y, double threshold,
                                 double step, float *velocity) {
-  const long half = (long)side / 2;
+  const ptrdiff_t half = (ptrdiff_t)side / 2;
   block_work w = {.block = {(uint32_t)side, (uint32_t)side, 1, 0}};
   TW_EACH_PIXEL (x, y, w.block)
     w.window_sum += w.window[y * side + x] = sin(TW_PI * ((double)x + 0.5) / (double)side) *
@@ -70,8 +71,8 @@ static tw_status block_gradient(const float *planes, const uint8_t *unknown, pic
   w.spectra = calloc(size.channels * side * side, sizeof *w.spectra);
   const tw_status status =
       w.spectra ? TW_OK : tw_out_of_memory(size.channels * side * side * sizeof *w.spectra);
-  for (long top = -half - (long)shift_y; top < size.height && w.spectra; top += half)
-    for (long left = -half - (long)shift_x; left < size.width; left += half)
+  for (ptrdiff_t top = -half - (ptrdiff_t)shift_y; top < size.height && w.spectra; top += half)
+    for (ptrdiff_t left = -half - (ptrdiff_t)shift_x; left < size.width; left += half)
       if (block_moves(unknown, size, w.block, left, top))
         add_block_gradient(&w, planes, unknown, size, left, top, pow(threshold * (double)half, 2),
                            step, velocity);
@@ -117,13 +118,14 @@ typedef struct {
 } classic_work;
 
 static void classic_step(const classic_work *w, float *plane, const uint8_t *unknown, picture size,
-                         long left, long top, double h, double mu) {
+                         ptrdiff_t left, ptrdiff_t top, double h, double mu) {
   const size_t width = w->block.width, height = w->block.height;
   TW_EACH_PIXEL (k, y, w->block) {
     w->halfway[y * width + k] = 0;
     for (size_t x = 0; x < width; x++)
       w->halfway[y * width + k] +=
-          plane[tw_mirrored(size, left + (long)x, top + (long)y)] * w->across[x * width + k];
+          plane[tw_mirrored(size, left + (ptrdiff_t)x, top + (ptrdiff_t)y)] *
+          w->across[x * width + k];
   }
   TW_EACH_PIXEL (kx, ky, w->block) {
     w->spectrum[ky * width + kx] = 0;
@@ -131,14 +133,15 @@ static void classic_step(const classic_work *w, float *plane, const uint8_t *unk
       w->spectrum[ky * width + kx] += w->halfway[y * width + kx] * w->down[y * height + ky];
   }
   TW_EACH_PIXEL (x, y, w->block) {
-    if (!moves(unknown, size, left + (long)x, top + (long)y)) continue;
+    if (!moves(unknown, size, left + (ptrdiff_t)x, top + (ptrdiff_t)y)) continue;
     double difference = 0;
     TW_EACH_PIXEL (kx, ky, w->block) {
       const double complex nudge = h * w->across[x * width + kx] * w->down[y * height + ky];
       difference +=
           cabs(w->spectrum[ky * width + kx] + nudge) - cabs(w->spectrum[ky * width + kx] - nudge);
     }
-    plane[tw_mirrored(size, left + (long)x, top + (long)y)] -= (float)(mu * difference / (2 * h));
+    plane[tw_mirrored(size, left + (ptrdiff_t)x, top + (ptrdiff_t)y)] -=
+        (float)(mu * difference / (2 * h));
   }
 }
 
@@ -156,8 +159,10 @@ static tw_status descend_classically(float *planes, const uint8_t *unknown, pict
     w.down[i] = basis(options->basis == TW_BASIS_DCT, i % height, i / height, height);
   /* Last block first: one that is mirrored at an edge must see the earlier ones unmoved. */
   for (size_t i = 0; i < options->iterations; i++)
-    for (long top = (long)((size.height - 1) / height * height); top >= 0; top -= (long)height)
-      for (long left = (long)((size.width - 1) / width * width); left >= 0; left -= (long)width)
+    for (ptrdiff_t top = (ptrdiff_t)((size.height - 1) / height * height); top >= 0;
+         top -= (ptrdiff_t)height)
+      for (ptrdiff_t left = (ptrdiff_t)((size.width - 1) / width * width); left >= 0;
+           left -= (ptrdiff_t)width)
         for (size_t c = 0; c < size.channels && block_moves(unknown, size, block, left, top); c++)
           classic_step(&w, planes + c * tw_area(size), unknown, size, left, top,
                        fmax(options->h / pow(options->alpha, (double)i), 1e-15),

@@ -84,7 +84,7 @@ static void bends(tw_plan *plan, tw_span plane, picture size, tw_span result_at)
   TW_EACH_PIXEL (x, y, size) {
     static const double binomials[] = {1, -4, 6, -4, 1};
     double bend = 0;
-    for (long i = 0; i < 5; i++) bend += binomials[i] * tw_beside(plane, size, x, y, i - 2, 0);
+    for (ptrdiff_t i = 0; i < 5; i++) bend += binomials[i] * tw_beside(plane, size, x, y, i - 2, 0);
     *result++ = (float)fmax(-1, fmin(1000 * bend, 1));
   }
 }
@@ -97,7 +97,7 @@ static void median_across(tw_plan *plan, tw_span plane, picture size, tw_span re
   float *result = tw_span_host(result_at);
   TW_EACH_PIXEL (x, y, size) {
     double around[2 * MEDIAN_REACH + 1];
-    for (long i = 0; i < (long)TW_COUNT(around); i++)
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)TW_COUNT(around); i++)
       around[i] = tw_beside(plane, size, x, y, i - MEDIAN_REACH, 0);
     qsort(around, TW_COUNT(around), sizeof *around, ascending);
     *result++ = (float)around[MEDIAN_REACH];
@@ -105,7 +105,7 @@ static void median_across(tw_plan *plan, tw_span plane, picture size, tw_span re
 }
 
 /* The pixel, or NULL beyond the plane. */
-static float *pixel_at(tw_span planes, picture size, size_t plane, long x, long y) {
+static float *pixel_at(tw_span planes, picture size, size_t plane, ptrdiff_t x, ptrdiff_t y) {
   if (x < 0 || y < 0 || x >= size.width || y >= size.height) return NULL;
   return (float *)tw_span_host(planes) + plane * tw_area(size) + y * size.width + x;
 }
@@ -117,22 +117,24 @@ static void cut_tiles(tw_plan *plan, tw_span planes, picture size, tw_span corne
   float *tiles = tw_span_host(tiles_at);
   const picture tile = {set.side, set.side, 1, SAMPLE_REAL};
   for (size_t i = 0; i < (size_t)set.count * set.planes; i++) {
-    const long left = corners[i / set.planes][0], top = corners[i / set.planes][1];
+    const ptrdiff_t left = corners[i / set.planes][0], top = corners[i / set.planes][1];
     double sum = 0, count = 0;
     TW_EACH_PIXEL (x, y, tile) {
-      const float *pixel = pixel_at(planes, size, i % set.planes, left + (long)x, top + (long)y);
+      const float *pixel =
+          pixel_at(planes, size, i % set.planes, left + (ptrdiff_t)x, top + (ptrdiff_t)y);
       if (pixel) sum += *pixel, count++;
     }
     TW_EACH_PIXEL (x, y, tile) {
-      const float *pixel = pixel_at(planes, size, i % set.planes, left + (long)x, top + (long)y);
+      const float *pixel =
+          pixel_at(planes, size, i % set.planes, left + (ptrdiff_t)x, top + (ptrdiff_t)y);
       *tiles++ = pixel ? (float)((*pixel - sum / count) * window[x] * window[y]) : 0;
     }
   }
 }
 
 /* Where a real transform of n × n stores a bin, or its mirror image. */
-static size_t stored(long n, long kx, long ky) {
-  const long x = tw_plain_border(kx, n, TW_BORDER_WRAP);
+static size_t stored(ptrdiff_t n, ptrdiff_t kx, ptrdiff_t ky) {
+  const ptrdiff_t x = tw_plain_border(kx, n, TW_BORDER_WRAP);
   return 2 * x > n ? stored(n, -kx, -ky)
                    : (size_t)(tw_plain_border(ky, n, TW_BORDER_WRAP) * (n / 2 + 1) + x);
 }
@@ -146,18 +148,18 @@ static void tile_powers(tw_plan *plan, tw_span spectra_at, tile_set set, double 
        t++, spectra += set.side * (set.side / 2 + 1))
     TW_EACH_BIN (i, x, y, tile) {
       double sum = 0;
-      for (long k = 0; k < 9; k++) {
+      for (ptrdiff_t k = 0; k < 9; k++) {
         const double complex z =
-            spectra[stored(set.side, (long)x + k % 3 - 1, (long)y + k / 3 - 1)];
+            spectra[stored(set.side, (ptrdiff_t)x + k % 3 - 1, (ptrdiff_t)y + k / 3 - 1)];
         sum += creal(z) * creal(z) + cimag(z) * cimag(z);
       }
       *powers++ = (float)fmax(sum * gain, 1e-10);
     }
 }
 
-static double prominence(const float *powers, tile_set set, long kx, long ky) {
-  static const long steps[][2] = {{4, 0}, {0, 4}, {3, 3}, {-3, 3}};
-  const long n = set.side;
+static double prominence(const float *powers, tile_set set, ptrdiff_t kx, ptrdiff_t ky) {
+  static const ptrdiff_t steps[][2] = {{4, 0}, {0, 4}, {3, 3}, {-3, 3}};
+  const ptrdiff_t n = set.side;
   double most = 0;
   for (size_t c = 0; c < set.planes; c++, powers += n * (n / 2 + 1)) {
     double around = 0;
@@ -188,9 +190,9 @@ static void keep_pattern(tw_plan *plan, tw_span spectra_at, tw_span powers_at, t
     const double present = fmax(0, fmin(most / 2.5 - 1, 1));
     for (size_t c = 0; c < set.planes; c++, spectra += area, powers += area)
       TW_EACH_BIN (i, x, y, tile) {
-        const long kx = (long)x, ky = (long)tw_signed_bin(y, set.side);
+        const ptrdiff_t kx = (ptrdiff_t)x, ky = (ptrdiff_t)tw_signed_bin(y, set.side);
         double own = INFINITY;
-        for (long s = 0; s < RAY_STEPS; s++)
+        for (ptrdiff_t s = 0; s < RAY_STEPS; s++)
           own = fmin(own, (double)filter.ray_gains[s] *
                               powers[stored(set.side, ON_RAY(kx, s), ON_RAY(ky, s))]);
         const double faint =
@@ -204,10 +206,11 @@ static void add_tiles(tw_plan *plan, tw_span tiles_at, tile_set set, tw_span win
                       tw_span planes, picture size) {
   const float *tiles = tw_span_host(tiles_at), *window = tw_span_host(window_at);
   const picture tile = {set.side, set.side, 1, SAMPLE_REAL};
-  for (long i = 0; i < (long)set.count * set.planes; i++)
+  for (ptrdiff_t i = 0; i < (ptrdiff_t)set.count * set.planes; i++)
     TW_EACH_PIXEL (x, y, tile) {
-      float *pixel = pixel_at(planes, size, (size_t)(i % set.planes),
-                              (i / set.planes - 1) * (set.side / 2) + (long)x, top + (long)y);
+      float *pixel =
+          pixel_at(planes, size, (size_t)(i % set.planes),
+                   (i / set.planes - 1) * (set.side / 2) + (ptrdiff_t)x, top + (ptrdiff_t)y);
       if (pixel) *pixel += *tiles * window[x] * window[y];
       tiles++;
     }

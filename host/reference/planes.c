@@ -15,7 +15,7 @@ void tw_set_sample(void *image, uint32_t type, size_t i, double value) {
   if (type == SAMPLE_REAL) ((float *)image)[i] = (float)value;
 }
 
-long tw_plain_border(long i, long n, tw_border border) {
+ptrdiff_t tw_plain_border(ptrdiff_t i, ptrdiff_t n, tw_border border) {
   if (i >= 0 && i < n) return i;
   switch (border) {
     case TW_BORDER_ZERO:
@@ -30,8 +30,8 @@ long tw_plain_border(long i, long n, tw_border border) {
 }
 
 static double pixel_value(const void *image, picture p, size_t x, size_t y, int channel) {
-  const size_t at = ((size_t)tw_plain_border((long)y, p.height, TW_BORDER_EDGE) * p.width +
-                     (size_t)tw_plain_border((long)x, p.width, TW_BORDER_EDGE)) *
+  const size_t at = ((size_t)tw_plain_border((ptrdiff_t)y, p.height, TW_BORDER_EDGE) * p.width +
+                     (size_t)tw_plain_border((ptrdiff_t)x, p.width, TW_BORDER_EDGE)) *
                     p.channels;
   if (channel != CHANNEL_GREY) return tw_get_sample(image, p.type, at + (size_t)channel);
   if (p.channels < 3) return tw_get_sample(image, p.type, at);
@@ -201,7 +201,7 @@ static void box(tw_plan *plan, tw_span plane, picture size, size_t reach, bool d
   float *result = tw_span_host(result_at);
   TW_EACH_PIXEL (x, y, size) {
     double sum = 0;
-    for (long i = -(long)reach; i <= (long)reach; i++)
+    for (ptrdiff_t i = -(ptrdiff_t)reach; i <= (ptrdiff_t)reach; i++)
       sum += tw_beside(plane, size, x, y, down ? 0 : i, down ? i : 0);
     *result++ = (float)(sum / (double)(2 * reach + 1));
   }

@@ -84,8 +84,8 @@ static void narrow(tw_plan *plan, tw_span image_at, tw_span results_at, tw_span 
   char *output = tw_span_host(output_at);
   const size_t channels = n.size.channels;
   for (size_t i = 0; i < tw_area(n.size) * channels; i++) {
-    const long x = (long)(i / channels % n.size.width) + n.left,
-               y = (long)(i / channels / n.size.width) + n.top;
+    const ptrdiff_t x = (ptrdiff_t)(i / channels % n.size.width) + n.left,
+                    y = (ptrdiff_t)(i / channels / n.size.width) + n.top;
     const bool inside = x >= 0 && x < n.width && y >= 0 && y < n.height;
     const size_t source = (size_t)(y * n.width + x) * channels + i % channels;
     const double known = n.weight > 0 ? 1 - gaps[i] / (double)n.weight : 1,

@@ -14,10 +14,10 @@ static void mark(tw_plan *plan, tw_span spectrum_at, picture size, double scale,
     const double complex f =
         scale * ((double)x / size.width + I * tw_signed_bin(y, size.height) / size.height);
     const double ring = floor(log(cabs(f) / MARK_LOWEST) / cell);
-    const long sector =
-        tw_plain_border((long)floor(carg(f) / cell + 0.5), MARK_SECTORS, TW_BORDER_WRAP);
+    const ptrdiff_t sector =
+        tw_plain_border((ptrdiff_t)floor(carg(f) / cell + 0.5), MARK_SECTORS, TW_BORDER_WRAP);
     change[i] = ring >= 0 && ring < MARK_RINGS
-                    ? spectrum[i] * (float)(signs[(long)ring * MARK_SECTORS + sector] *
+                    ? spectrum[i] * (float)(signs[(ptrdiff_t)ring * MARK_SECTORS + sector] *
                                             fmin(strength * cabs(f), 0.8))
                     : 0;
   }
@@ -34,25 +34,25 @@ static void add_mark(tw_plan *plan, tw_span original_at, picture p, tw_span chan
 
 typedef double polar_map[SEARCH_RADII][SEARCH_ANGLES];
 
-static double radius_of(long step, double lowest) {
+static double radius_of(ptrdiff_t step, double lowest) {
   return lowest * exp(((double)(step - SEARCH_REACH) + 0.5) * cell / SEARCH_FINE);
 }
 
 static double interpolate_magnitude(const float *powers, picture grid, double complex frequency) {
   const double x = creal(frequency) * grid.width, y = cimag(frequency) * grid.height;
   double sum = 0;
-  for (long row = (long)floor(y); row <= (long)floor(y) + 1; row++)
-    for (long column = (long)floor(x); column <= (long)floor(x) + 1; column++)
+  for (ptrdiff_t row = (ptrdiff_t)floor(y); row <= (ptrdiff_t)floor(y) + 1; row++)
+    for (ptrdiff_t column = (ptrdiff_t)floor(x); column <= (ptrdiff_t)floor(x) + 1; column++)
       sum += (1 - fabs(x - (double)column)) * (1 - fabs(y - (double)row)) *
              sqrtf(powers[tw_plain_border(row, grid.height, TW_BORDER_WRAP) * grid.width +
                           tw_plain_border(column, grid.width, TW_BORDER_WRAP)]);
   return sum;
 }
 
-static double mean_around(polar_map map, long r, long a, long reach) {
+static double mean_around(polar_map map, ptrdiff_t r, ptrdiff_t a, ptrdiff_t reach) {
   double sum = 0;
-  for (long i = r - reach; i <= r + reach; i++)
-    for (long j = a - 1; j <= a + 1; j++)
+  for (ptrdiff_t i = r - reach; i <= r + reach; i++)
+    for (ptrdiff_t j = a - 1; j <= a + 1; j++)
       sum += map[tw_plain_border(i, SEARCH_RADII, TW_BORDER_EDGE)]
                 [tw_plain_border(j, SEARCH_ANGLES, TW_BORDER_WRAP)];
   return sum / (double)(3 * (2 * reach + 1));
@@ -81,14 +81,16 @@ static void mark_scores(tw_plan *plan, tw_span powers_at, picture grid, double l
   if (!maps) return;
   TW_EACH_PIXEL (a, r, polar)
     maps[0][r][a] = interpolate_magnitude(
-        powers, grid, radius_of((long)r, lowest) * cexp(I * ((double)a - 1) * cell / SEARCH_FINE));
-  TW_EACH_PIXEL (a, r, polar) maps[1][r][a] = log(mean_around(maps[0], (long)r, (long)a, 1) + 1e-9);
+        powers, grid,
+        radius_of((ptrdiff_t)r, lowest) * cexp(I * ((double)a - 1) * cell / SEARCH_FINE));
   TW_EACH_PIXEL (a, r, polar)
-    maps[0][r][a] =
-        radius_of((long)r, lowest) < 0.5
-            ? fmax(-1,
-                   fmin(maps[1][r][a] - mean_around(maps[1], (long)r, (long)a, SEARCH_SURROUND), 1))
-            : 0;
+    maps[1][r][a] = log(mean_around(maps[0], (ptrdiff_t)r, (ptrdiff_t)a, 1) + 1e-9);
+  TW_EACH_PIXEL (a, r, polar)
+    maps[0][r][a] = radius_of((ptrdiff_t)r, lowest) < 0.5
+                        ? fmax(-1, fmin(maps[1][r][a] - mean_around(maps[1], (ptrdiff_t)r,
+                                                                    (ptrdiff_t)a, SEARCH_SURROUND),
+                                        1))
+                        : 0;
   TW_EACH_PIXEL (turn, scale, search) *scores++ = (float)score(maps[0], signs, scale, turn);
 }
 

@@ -28,6 +28,7 @@ INLINE void small_dft(cvec *v, uint radix, global const real *roots) {
   if (radix == 5) dft5(v, roots);
   if (radix == 7) dft7(v, roots);
   if (radix == 8) dft8(v);
+  if (radix == 16) dft16(v);
 }
 
 // Where the last stage finds the points that make this bin.
@@ -53,7 +54,7 @@ INLINE void run_stage(uint s, uint span, local cvec *tile, global const fft_pass
     if (i >= COLUMNS * count || (COLUMNS > 1 && column >= live)) continue;
     local cvec *own = tile + column * PITCH;
     global const real *twiddles = t.factors + pass->stages[s].twiddles;
-    cvec v[8];
+    cvec v[16];
     UNROLLED (uint k = 0; k < radix; k++)
       v[k] = reads ? load_pairs(source + offset_of(from, column, j + k * apart))
                    : own[STAGE_SLOT(first, k)];

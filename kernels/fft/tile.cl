@@ -72,6 +72,9 @@ STAGE(stage3, 3, 3, UNROLLED, dft3(v, roots))
 STAGE(stage4, 4, 4, UNROLLED, dft4(v))
 STAGE(stage5, 5, 5, UNROLLED, dft5(v, roots))
 STAGE(stage8, 8, 8, UNROLLED, dft8(v))
+#if LANES == 1
+STAGE(stage16, 16, 16, UNROLLED, dft16(v))
+#endif
 
 #if LARGE_RADICES
 INLINE void dft_odd(cvec *v, global const real *roots, uint n) {
@@ -108,6 +111,11 @@ INLINE void run_stages(local cvec *tile, global const fft_pass *pass, global con
       case 8:
         stage8(tile, pass, stage, factors, first, count, round, ahead);
         break;
+#if LANES == 1
+      case 16:
+        stage16(tile, pass, stage, factors, first, count, round, ahead);
+        break;
+#endif
 #if LARGE_RADICES
       case 7:
         stage7(tile, pass, stage, factors, first, count, round, ahead);

@@ -40,13 +40,13 @@ static tw_blur gaussian(tw_plan *plan, double sigma) {
 
 /* Each of many thin chords gives every pixel the length that it has within it. */
 static tw_blur disk(tw_plan *plan, double radius) {
-  const long reach = lround(radius), chords = 128 * (reach + 1);
+  const ptrdiff_t reach = lround(radius), chords = 128 * (reach + 1);
   const tw_blur blur = tw_new_blur(plan, 2 * (size_t)reach + 1);
-  for (long i = 0; i < chords && blur.taps; i++) {
+  for (ptrdiff_t i = 0; i < chords && blur.taps; i++) {
     const double y = radius * ((double)(2 * i + 1) / (double)chords - 1),
                  half = sqrt(radius * radius - y * y);
     float *row = blur.taps + (reach + lround(y)) * blur.size.width + reach;
-    for (long x = -reach; x <= reach; x++)
+    for (ptrdiff_t x = -reach; x <= reach; x++)
       row[x] += (float)fmax(fmin((double)x + 0.5, half) - fmax((double)x - 0.5, -half), 0);
   }
   return blur;
@@ -55,9 +55,9 @@ static tw_blur disk(tw_plan *plan, double radius) {
 /* Rows run downwards, so anticlockwise is towards the earlier ones. */
 static tw_blur motion(tw_plan *plan, double length, double degrees) {
   const double dx = length * cos(degrees * M_PI / 180), dy = -length * sin(degrees * M_PI / 180);
-  const long reach = lround(fmax(fabs(dx), fabs(dy)) / 2), points = 4096 * (reach + 1);
+  const ptrdiff_t reach = lround(fmax(fabs(dx), fabs(dy)) / 2), points = 4096 * (reach + 1);
   const tw_blur blur = tw_new_blur(plan, 2 * (size_t)reach + 1);
-  for (long i = 0; i < points && blur.taps; i++) {
+  for (ptrdiff_t i = 0; i < points && blur.taps; i++) {
     const double t = ((double)i + 0.5) / (double)points - 0.5;
     blur.taps[(reach + lround(t * dy)) * blur.size.width + reach + lround(t * dx)]++;
   }

@@ -2,23 +2,23 @@
 
 #include <math.h>
 
-static float tap_at(tw_blur blur, long x, long y) {
-  const long side = blur.size.width;
+static float tap_at(tw_blur blur, ptrdiff_t x, ptrdiff_t y) {
+  const ptrdiff_t side = blur.size.width;
   return x >= 0 && y >= 0 && x < side && y < side ? blur.taps[y * side + x] : 0;
 }
 
 /* Lists the taps that touch `start`, and marks them by a change of sign. */
 static size_t flood(tw_blur blur, size_t start, size_t *members, double *mass) {
-  const long side = blur.size.width;
+  const ptrdiff_t side = blur.size.width;
   size_t count = 0;
   members[count++] = start;
   blur.taps[start] *= -1;
   *mass = 0;
   for (size_t next = 0; next < count; next++) {
     *mass -= blur.taps[members[next]];
-    for (long i = 0; i < 9; i++) {
-      const long x = (long)members[next] % side + i % 3 - 1,
-                 y = (long)members[next] / side + i / 3 - 1;
+    for (ptrdiff_t i = 0; i < 9; i++) {
+      const ptrdiff_t x = (ptrdiff_t)members[next] % side + i % 3 - 1,
+                      y = (ptrdiff_t)members[next] / side + i / 3 - 1;
       if (tap_at(blur, x, y) <= 0) continue;
       blur.taps[y * side + x] *= -1;
       members[count++] = (size_t)(y * side + x);
@@ -71,7 +71,7 @@ static point centre_of_mass(tw_blur blur) {
 }
 
 static double between_taps(tw_blur blur, point at) {
-  const long x = lround(floor(at.x)), y = lround(floor(at.y));
+  const ptrdiff_t x = lround(floor(at.x)), y = lround(floor(at.y));
   const double across = at.x - (double)x, down = at.y - (double)y;
   return (1 - down) * ((1 - across) * tap_at(blur, x, y) + across * tap_at(blur, x + 1, y)) +
          down * ((1 - across) * tap_at(blur, x, y + 1) + across * tap_at(blur, x + 1, y + 1));
@@ -79,10 +79,10 @@ static double between_taps(tw_blur blur, point at) {
 
 static tw_blur resample(tw_plan *plan, tw_blur blur, point centre, double zoom, size_t side) {
   const tw_blur result = tw_new_blur(plan, side);
-  const long reach = (long)side / 2;
+  const ptrdiff_t reach = (ptrdiff_t)side / 2;
   float *tap = result.taps, most = 0;
-  for (long y = -reach; y <= reach && tap; y++)
-    for (long x = -reach; x <= reach; x++, tap++) {
+  for (ptrdiff_t y = -reach; y <= reach && tap; y++)
+    for (ptrdiff_t x = -reach; x <= reach; x++, tap++) {
       *tap = (float)between_taps(blur,
                                  (point){centre.x + (double)x / zoom, centre.y + (double)y / zoom});
       most = fmaxf(most, *tap);
@@ -108,10 +108,10 @@ tw_blur tw_centre_blur(tw_plan *plan, tw_blur blur) {
 
 double tw_blur_concentration(tw_blur blur) {
   double most = 0;
-  for (long y = 0; y < blur.size.height; y++)
-    for (long x = 0; x < blur.size.width; x++) {
+  for (ptrdiff_t y = 0; y < blur.size.height; y++)
+    for (ptrdiff_t x = 0; x < blur.size.width; x++) {
       double sum = 0;
-      for (long i = 0; i < 9; i++) sum += tap_at(blur, x + i % 3 - 1, y + i / 3 - 1);
+      for (ptrdiff_t i = 0; i < 9; i++) sum += tap_at(blur, x + i % 3 - 1, y + i / 3 - 1);
       most = fmax(most, sum);
     }
   return most;

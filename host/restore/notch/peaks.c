@@ -22,8 +22,8 @@ tw_spectrum tw_analyse(const tw_scan *scan, const tw_band *band) {
 }
 
 static float power_at(const tw_spectrum *s, double kx, double ky) {
-  const long width = s->size.width, height = s->size.height;
-  long x = (lrint(kx) % width + width) % width, y = (lrint(ky) % height + height) % height;
+  const ptrdiff_t width = s->size.width, height = s->size.height;
+  ptrdiff_t x = (lrint(kx) % width + width) % width, y = (lrint(ky) % height + height) % height;
   if (2 * x > width) x = width - x, y = (height - y) % height;
   return (float)(s->powers[y * (width / 2 + 1) + x] * s->gain + 1e-12);
 }
@@ -102,9 +102,10 @@ void tw_list_peaks(tw_plan *plan, const tw_spectrum *s, tw_waves *waves) {
 static candidate strongest_near(const tw_spectrum *s, tw_frequency near, double reach) {
   const double width = s->size.width, height = s->size.height;
   candidate best = {.power = 0};
-  for (long y = lrint((near.down - reach) * height); y <= lrint((near.down + reach) * height); y++)
-    for (long x = lrint((near.across - reach) * width); x <= lrint((near.across + reach) * width);
-         x++) {
+  for (ptrdiff_t y = lrint((near.down - reach) * height); y <= lrint((near.down + reach) * height);
+       y++)
+    for (ptrdiff_t x = lrint((near.across - reach) * width);
+         x <= lrint((near.across + reach) * width); x++) {
       const candidate c = {(double)x, (double)y, power_at(s, (double)x, (double)y)};
       if (c.power > best.power) best = c;
     }

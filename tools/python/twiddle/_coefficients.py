@@ -42,13 +42,13 @@ def has_words(values: object) -> bool:
 
 def coefficients(values: ArrayLike, mod: int | None) -> Array:
     array = as_array(values) if has_words(values) else _from_python(values, mod)
-    if array.dtype.kind not in ("biu" if mod else "biuf") or array.itemsize > 8:
+    if array.dtype.kind not in ("biu" if mod else "biuf") or array.dtype.itemsize > 8:
         raise TypeError(
             f"coefficients cannot be {array.dtype}" + (" under a modulus" if mod else "")
         )
     if not array.ndim or not array.shape[-1]:
         raise ArgumentError(f"a polynomial cannot have the shape {array.shape}")
-    return packed(array, f"{array.dtype.kind.replace('b', 'u')}{max(array.itemsize, 4)}")
+    return packed(array, f"{array.dtype.kind.replace('b', 'u')}{max(array.dtype.itemsize, 4)}")
 
 
 def spread(array: Array, shape: tuple[int, ...]) -> Array:

@@ -37,7 +37,7 @@ def _result_type(a: Array, b: Array, mod: int | None) -> DTypeLike:
         return a.dtype
     if not mod:
         return np.int64
-    return np.uint32 if a.itemsize == b.itemsize == 4 and mod <= 2**32 else np.uint64
+    return np.uint32 if a.dtype.itemsize == b.dtype.itemsize == 4 and mod <= 2**32 else np.uint64
 
 
 def polymul(
