@@ -1,5 +1,5 @@
-"""The API of release 1.0 is kept for good. release_1_0.h holds its declarations and never changes;
-a later release adds a file of its own."""
+"""The API of each release is kept for good. Its release_*.h holds the declarations and never
+changes; a later release adds a file of its own."""
 
 import ctypes
 import re
@@ -10,7 +10,7 @@ import pytest
 from twiddle._structs import STRUCTS
 
 HERE = Path(__file__).parent
-FROZEN = (HERE / "release_1_0.h").read_text()
+RELEASES = sorted(HERE.glob("release_*.h"))
 FUNCTION = r"TW_API [^;(]*?\b(tw_\w+)\([^;]*;"
 STRICT = "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-pedantic", "-Werror"
 TODAY = "#include <twiddle/twiddle.h>\n#include <twiddle/opencl.h>\n"
@@ -20,6 +20,11 @@ def fields(header):
     for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\}", header, re.DOTALL):
         for field in re.findall(r"(\w+)(?:\[\d+\])?[,;]", body):
             yield name, field
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def frozen(request):
+    return request.param.read_text()
 
 
 @pytest.fixture
@@ -33,11 +38,11 @@ def evaluate(run, root):
     return values
 
 
-def test_just_the_declared_functions_are_exported(run, root, build):
+def test_just_the_declared_functions_are_exported(run, root, build, frozen):
     symbols = run("nm", "--dynamic", "--defined-only", build / "lib/libtwiddle.so.1").stdout
     headers = "".join(path.read_text() for path in root.glob("include/twiddle/*.h"))
     exported = {line.split()[-1] for line in symbols.splitlines()}
-    assert exported == set(re.findall(FUNCTION, headers)) >= set(re.findall(FUNCTION, FROZEN))
+    assert exported == set(re.findall(FUNCTION, headers)) >= set(re.findall(FUNCTION, frozen))
 
 
 def test_the_static_library_keeps_to_its_prefix(run, build):
@@ -46,23 +51,23 @@ def test_the_static_library_keeps_to_its_prefix(run, build):
     assert names and all(name.startswith("tw_") for name in names)
 
 
-def test_offsets_and_constants_are_as_released(evaluate):
-    expressions = [f"offsetof({name}, {field})" for name, field in fields(FROZEN)]
-    expressions += [f"sizeof((({name} *)0)->{field})" for name, field in fields(FROZEN)]
+def test_offsets_and_constants_are_as_released(evaluate, frozen):
+    expressions = [f"offsetof({name}, {field})" for name, field in fields(frozen)]
+    expressions += [f"sizeof((({name} *)0)->{field})" for name, field in fields(frozen)]
     expressions += [f"sizeof({name})" for name in ("tw_strides", "tw_peak", "tw_integer")]
-    expressions += re.findall(r"(TW_\w+) = \d", FROZEN) + re.findall(
-        r"#define (TW_\w+) [\dU]", FROZEN
+    expressions += re.findall(r"(TW_\w+) = \d", frozen) + re.findall(
+        r"#define (TW_\w+) [\dU]", frozen
     )
     assert len(expressions) > 300
-    assert evaluate(TODAY, expressions) == evaluate(FROZEN, expressions)
+    assert evaluate(TODAY, expressions) == evaluate(frozen, expressions)
 
 
-def test_signatures_are_as_released(run, root):
-    again = "\n".join(match[0] for match in re.finditer(FUNCTION, FROZEN))
+def test_signatures_are_as_released(run, root, frozen):
+    again = "\n".join(match[0] for match in re.finditer(FUNCTION, frozen))
     run("cc", *STRICT, f"-I{root}/include", "-fsyntax-only", "-xc", "-", input=TODAY + again)
 
 
-@pytest.mark.parametrize("header", [HERE / "release_1_0.h", "twiddle/twiddle.h"])
+@pytest.mark.parametrize("header", [*RELEASES, "twiddle/twiddle.h"])
 def test_a_client_of_release_1_0_runs(run, root, build, header):
     library = build / "lib"
     run(

@@ -60,13 +60,16 @@ static void one_work_item_little_local_memory_and_no_doubles(void **state) {
 static void a_filter_is_three_launches_and_a_second_size_compiles_nothing(void **state) {
   tw_context *context = open_limited((shim_state){0}, NULL);
   const float *x = random_reals(90000, TW_FLOAT);
-  for (size_t side = 50; side <= 300; side += 125) {
-    RESULT(x, NULL, tw_plan_gaussian, context, &TW_IMAGE(.width = side, .height = side - 7),
-           &TW_GAUSSIAN(.sigma = 30, .method = TW_FILTER_FFT));
-    assert_int_equal(shim.sources_built, 1);
-    assert_int_equal(shim.launches, 3);
-    shim.launches = 0;
-  }
+  for (size_t side = 50; side <= 300; side += 125)
+    for (int run = 0; run < 2; run++) { /* the first may include a trial */
+      shim.launches = 0;
+      RESULT(x, NULL, tw_plan_gaussian, context,
+             &TW_IMAGE(.width = side, .height = side - 7, .sample = TW_SAMPLE_UINT8),
+             &TW_GAUSSIAN(.sigma = 30, .method = TW_FILTER_FFT));
+      if (run) assert_int_equal(shim.launches, 3);
+      if (side > 50) assert_int_equal(shim.sources_built, 0);
+      shim.sources_built = 0;
+    }
   tw_context_destroy(context);
 }
 
