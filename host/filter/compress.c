@@ -1,5 +1,4 @@
 #include <math.h>
-#include <string.h>
 
 #include "fft/fft.h"
 #include "image/planes.h"
@@ -15,33 +14,24 @@ typedef struct {
   tw_span plane, values, powers;
 } compress_state;
 
-static float least_kept_power(tw_plan *plan, const compress_state *s) {
+static void keep_largest(tw_plan *plan, const compress_state *s) {
   const size_t all = tw_area(s->grid), stored = tw_area(s->coefficients),
-               bins = s->coefficients.width;
-  float *powers = tw_plan_host(plan, all, sizeof *powers);
-  if (!tw_plan_read(plan, s->powers, powers, stored * sizeof *powers)) return 0;
-  /* A real FFT leaves out the mirror images of its inner columns, and they count too. */
-  const size_t mirrored = s->grid.width - bins;
-  for (size_t y = 0; y < s->grid.height; y++)
-    memcpy(powers + stored + y * mirrored, powers + y * bins + 1, mirrored * sizeof *powers);
-  const size_t kept = tw_min(tw_max((size_t)llround(s->keep * (double)all), 1), all);
-  const float least = tw_select(powers, all, all - kept);
-  tw_plan_release(plan, powers);
-  return least;
+               kept = tw_min(tw_max((size_t)llround(s->keep * (double)all), 1), all);
+  if (!s->cosine) {
+    /* A real FFT leaves out the mirror images of its inner columns, and they count too. */
+    TW_STEP(plan, planes, power, s->values, stored, s->powers);
+    TW_STEP(plan, planes, unfold, s->powers, s->grid, false, s->plane);
+  }
+  const float least = tw_select_magnitude(plan, s->cosine ? s->values : s->plane, all, all - kept);
+  TW_STEP(plan, planes, drop_small, s->values, s->powers, stored, s->cosine ? 1 : 2, least);
 }
 
 static void run(tw_plan *plan, const tw_job *job) {
   const compress_state *s = plan->state;
-  const size_t count = tw_area(s->coefficients);
   for (size_t c = 0; c < s->frame.from.channels; c++) {
     TW_STEP(plan, planes, extract, job->first, s->frame.from, (int)c, 1, s->plane, s->grid);
     tw_apply(plan, s->forward, s->plane, s->values);
-    if (s->cosine)
-      TW_STEP(plan, planes, combine, s->grid, PLANE_PRODUCT, 0, s->values, 0, s->values, s->powers);
-    else
-      TW_STEP(plan, planes, power, s->values, count, s->powers);
-    const float least = least_kept_power(plan, s);
-    TW_STEP(plan, planes, drop_small, s->values, s->powers, count, s->cosine ? 1 : 2, least);
+    keep_largest(plan, s);
     tw_apply(plan, s->inverse, s->values, s->plane);
     TW_STEP(plan, planes, insert, s->plane, s->grid.width, 1, 0, job->output,
             tw_output_of(&s->frame), c);
@@ -79,7 +69,7 @@ static tw_status plan_compress(tw_plan *plan, const tw_frame *frame, const void 
   s.inverse = transform_child(plan, &s, TW_INVERSE);
   s.plane = tw_new_plane(plan, s.grid);
   s.values = tw_new_spectrum(plan, s.grid);
-  s.powers = tw_new_plane(plan, s.coefficients);
+  s.powers = s.cosine ? s.values : tw_new_plane(plan, s.coefficients);
   tw_plan_findings(plan, false);
   tw_plan_describe(plan, s.cosine ? "DCT of 8 x 8 blocks" : "DFT");
   tw_plan_keep(plan, run, &s, sizeof s);

@@ -1,6 +1,7 @@
 #include "image/planes.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "fft/fft.h"
 
@@ -181,6 +182,33 @@ double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,
   for (size_t y = 0; y < p.height && rows; y++) error += rows[y];
   tw_plan_rewind(plan, mark);
   return -10 * log10(error / (double)tw_area(p) / p.channels);
+}
+
+/* Each round settles some more of its bits. The sign bit is not among them. */
+float tw_select_magnitude(tw_plan *plan, tw_span values, size_t count, size_t rank) {
+  const size_t shares = tw_divide_up(count, DIGIT_SHARE);
+  const tw_resource *mark = tw_plan_mark(plan);
+  const tw_span results = tw_new_plane(plan, tw_plane_of(DIGITS, shares));
+  uint32_t(*counts)[DIGITS] = tw_plan_host(plan, shares, sizeof *counts);
+  size_t *totals = tw_plan_host(plan, DIGITS, sizeof *totals);
+  union {
+    uint32_t bits;
+    float value;
+  } found = {0};
+  for (uint32_t unknown = 31; unknown && totals;) {
+    const uint32_t now = (uint32_t)tw_min(unknown, DIGIT_BITS);
+    unknown -= now;
+    found.bits <<= now;
+    TW_STEP(plan, planes, count_digits, values, count, unknown, found.bits, results);
+    if (!tw_plan_read(plan, results, counts, shares * sizeof *counts)) break;
+    memset(totals, 0, DIGITS * sizeof *totals);
+    for (size_t i = 0; i < shares; i++)
+      for (size_t digit = 0; digit < DIGITS; digit++) totals[digit] += counts[i][digit];
+    for (size_t digit = 0; digit + 1 < DIGITS && rank >= totals[digit]; found.bits++)
+      rank -= totals[digit++];
+  }
+  tw_plan_rewind(plan, mark);
+  return found.value;
 }
 
 /* Hoare's selection. */

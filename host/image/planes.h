@@ -82,6 +82,9 @@ void tw_clear_plane(tw_plan *plan, tw_span plane, picture size);
 double tw_measure_psnr(tw_plan *plan, tw_span first, picture p, tw_span second,
                        uint32_t second_type);
 
+/* The magnitude that would stand at `rank` if those of a plane were sorted. */
+float tw_select_magnitude(tw_plan *plan, tw_span values, size_t count, size_t rank);
+
 /* The value that would stand at `rank` if the array were sorted. Reorders the array. */
 float tw_select(float *values, size_t count, size_t rank);
 static inline double tw_median(float *values, size_t count) {

@@ -64,10 +64,10 @@ static void row_errors(tw_plan *plan, tw_span first, picture p, tw_span second,
             TW_MEMORY(sums), TW_VALUE(p), TW_UINT(second_type));
 }
 
-static void drop_small(tw_plan *plan, tw_span values, tw_span powers, size_t count, size_t parts,
-                       float least_power) {
-  TW_LAUNCH(plan, tw_image_kernel(plan, "drop_small"), tw_groups(count * parts), TW_MEMORY(values),
-            TW_MEMORY(powers), TW_ULONG(count), TW_UINT(parts), TW_SINGLE(least_power));
+static void drop_small(tw_plan *plan, tw_span values, tw_span sizes, size_t count, size_t parts,
+                       float least) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "drop_small"), tw_groups(count), TW_MEMORY(values),
+            TW_MEMORY(sizes), TW_ULONG(count), TW_UINT(parts), TW_SINGLE(least));
 }
 
 static void laplace(tw_plan *plan, tw_span plane, picture size, tw_span result) {
@@ -95,11 +95,18 @@ static void float_range(tw_plan *plan, tw_span values, size_t count, tw_span res
             TW_SPAN(values), TW_MEMORY(results), TW_ULONG(count));
 }
 
-const tw_planes_steps tw_planes_kernels = {extract,    insert,      combine,
-                                           window,     power,       unfold,
-                                           project,    column_sums, add_outer_products,
-                                           row_errors, drop_small,  laplace,
-                                           box,        moments,     float_range};
+static void count_digits(tw_plan *plan, tw_span values, size_t count, uint32_t shift,
+                         uint32_t above, tw_span results) {
+  TW_LAUNCH(plan, tw_image_kernel(plan, "count_digits"), tw_divide_up(count, DIGIT_SHARE),
+            TW_MEMORY(values), TW_MEMORY(results), TW_ULONG(count), TW_UINT(shift), TW_UINT(above));
+}
+
+const tw_planes_steps tw_planes_kernels = {extract,     insert,      combine,
+                                           window,      power,       unfold,
+                                           project,     column_sums, add_outer_products,
+                                           row_errors,  drop_small,  laplace,
+                                           box,         moments,     float_range,
+                                           count_digits};
 
 static void premultiply(tw_plan *plan, tw_span image, picture p, tw_span weighted) {
   TW_LAUNCH(plan, tw_image_kernel(plan, "premultiply"), tw_groups(tw_area(p)), TW_SPAN(image),

@@ -43,9 +43,10 @@ typedef struct {
   void (*row_errors)(tw_plan *, tw_span first, picture p, tw_span second, uint32_t second_type,
                      tw_span sums);
 
-  /* Zeroes the values, of `parts` floats each, whose power is below a limit. */
-  void (*drop_small)(tw_plan *, tw_span values, tw_span powers, size_t count, size_t parts,
-                     float least_power);
+  /* Zeroes the values whose size is below a limit. A real one's is its magnitude, and those of two
+   * `parts` have theirs in `sizes`. */
+  void (*drop_small)(tw_plan *, tw_span values, tw_span sizes, size_t count, size_t parts,
+                     float least);
 
   /* These two mirror the border. A box is the mean of `reach` pixels each way, along one axis. */
   void (*laplace)(tw_plan *, tw_span plane, picture size, tw_span result);
@@ -57,6 +58,11 @@ typedef struct {
   /* For each RANGE_SHARE floats, four: the least and the most of those that are finite; above 0 if
    * any is not; and 0. */
   void (*float_range)(tw_plan *, tw_span values, size_t count, tw_span results);
+
+  /* For each DIGIT_SHARE floats, DIGITS counts: of the magnitudes whose bits, shifted down, are
+   * `above` plus that digit. */
+  void (*count_digits)(tw_plan *, tw_span values, size_t count, uint32_t shift, uint32_t above,
+                       tw_span results);
 } tw_planes_steps;
 TW_DECLARE_STEPS(planes);
 

@@ -180,12 +180,12 @@ static void row_errors(tw_plan *plan, tw_span first_at, picture p, tw_span secon
   }
 }
 
-static void drop_small(tw_plan *plan, tw_span values_at, tw_span powers_at, size_t count,
-                       size_t parts, float least_power) {
+static void drop_small(tw_plan *plan, tw_span values_at, tw_span sizes_at, size_t count,
+                       size_t parts, float least) {
   float *values = tw_span_host(values_at);
-  const float *powers = tw_span_host(powers_at);
+  const float *sizes = parts == 2 ? tw_span_host(sizes_at) : values;
   for (size_t i = 0; i < count * parts; i++)
-    if (powers[i / parts] < least_power) values[i] = 0;
+    if (fabsf(sizes[i / parts]) < least) values[i] = 0;
 }
 
 static void laplace(tw_plan *plan, tw_span plane, picture size, tw_span result_at) {
@@ -234,6 +234,17 @@ static void float_range(tw_plan *plan, tw_span values_at, size_t count, tw_span 
   }
 }
 
+static void count_digits(tw_plan *plan, tw_span values_at, size_t count, uint32_t shift,
+                         uint32_t above, tw_span results_at) {
+  const uint32_t *values = tw_span_host(values_at);
+  uint32_t *results = tw_span_host(results_at);
+  for (size_t i = 0; i < tw_divide_up(count, DIGIT_SHARE) * DIGITS; i++) results[i] = 0;
+  for (size_t i = 0; i < count; i++) {
+    const uint32_t bits = (values[i] & INT32_MAX) >> shift;
+    if (bits >= above && bits < above + DIGITS) results[i / DIGIT_SHARE * DIGITS + bits - above]++;
+  }
+}
+
 const tw_planes_steps tw_planes_reference = {.extract = extract,
                                              .insert = insert,
                                              .combine = combine,
@@ -248,4 +259,5 @@ const tw_planes_steps tw_planes_reference = {.extract = extract,
                                              .laplace = laplace,
                                              .box = box,
                                              .moments = moments,
-                                             .float_range = float_range};
+                                             .float_range = float_range,
+                                             .count_digits = count_digits};

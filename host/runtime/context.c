@@ -175,6 +175,14 @@ tw_status tw_context_describe(const tw_context *context, tw_device_info *info) {
   return tw_write_report(&context->info, sizeof context->info, info);
 }
 
+tw_status tw_wait_status(tw_context *context, cl_int result, const char *doing) {
+  if (result == CL_SUCCESS) return TW_OK;
+  context->lost = true;
+  clFinish(context->queue); /* whatever still runs may be using the caller's memory */
+  return tw_fail(TW_ERROR_DEVICE_LOST, "OpenCL error %d while %s: the context is no longer usable",
+                 result, doing);
+}
+
 tw_status tw_context_check(const tw_context *context) {
   TW_REQUIRE(context, "context is NULL");
   if (context->lost)

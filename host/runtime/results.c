@@ -7,11 +7,3 @@ tw_status tw_opencl_status(cl_int result, const char *doing) {
     return tw_fail(TW_ERROR_MEMORY, "out of memory while %s (OpenCL error %d)", doing, result);
   return tw_fail(TW_ERROR_DEVICE, "OpenCL error %d while %s", result, doing);
 }
-
-tw_status tw_wait_status(tw_context *context, cl_int result, const char *doing) {
-  if (result == CL_SUCCESS) return TW_OK;
-  context->lost = true;
-  clFinish(context->queue); /* whatever still runs may be using the caller's memory */
-  return tw_fail(TW_ERROR_DEVICE_LOST, "OpenCL error %d while %s: the context is no longer usable",
-                 result, doing);
-}

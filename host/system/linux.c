@@ -15,10 +15,9 @@ void *tw_huge_pages(size_t bytes) {
 }
 
 bool tw_user_cache(const char *name, char path[TW_PATH_ROOM]) {
-  char base[TW_PATH_ROOM];
-  const bool is_named = tw_path_setting("XDG_CACHE_HOME", base);
-  return (is_named || tw_path_setting("HOME", base)) &&
-         snprintf(path, TW_PATH_ROOM, "%s/%s%s", base, is_named ? "" : ".cache/", name) <
+  const char *named = getenv("XDG_CACHE_HOME"), *base = named && *named ? named : getenv("HOME");
+  return base && *base &&
+         snprintf(path, TW_PATH_ROOM, "%s/%s%s", base, base == named ? "" : ".cache/", name) <
              TW_PATH_ROOM;
 }
 

@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "system/posix.h"
 
 const char tw_loader_name[] = "/System/Library/Frameworks/OpenCL.framework/OpenCL";
@@ -8,8 +10,8 @@ void *tw_huge_pages(size_t bytes) {
 }
 
 bool tw_user_cache(const char *name, char path[TW_PATH_ROOM]) {
-  char home[TW_PATH_ROOM];
-  return tw_path_setting("HOME", home) &&
+  const char *home = getenv("HOME");
+  return home && *home &&
          snprintf(path, TW_PATH_ROOM, "%s/Library/Caches/%s", home, name) < TW_PATH_ROOM;
 }
 

@@ -77,6 +77,9 @@ enum {
 /* The floats of which one work-group finds the range. */
 enum { RANGE_SHARE = 1 << 16 };
 
+/* Magnitudes are ranked by their bits, a digit at a time. One work-group counts DIGIT_SHARE. */
+enum { DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS, DIGIT_SHARE = 1 << 15 };
+
 /* Samples as a user keeps them. */
 typedef struct {
   u64 nodata; /* its bits */

@@ -11,20 +11,45 @@ INLINE float pixel_value(global const void *image, picture p, ulong pixel, int c
          0.114f * read_sample(image, at + 2, p.type);
 }
 
+ROUTINE float shrunk_value(global const void *image, picture p, int channel, uint shrink, ulong x,
+                           ulong y) {
+  float sum = 0;
+  for (uint i = 0; i < shrink; i++)
+    for (uint j = 0; j < shrink; j++)
+      sum += pixel_value(
+          image, p,
+          min(y * shrink + i, p.height - 1UL) * p.width + min(x * shrink + j, p.width - 1UL),
+          channel);
+  return sum;
+}
+
+// One channel of LANES pixels.
+INLINE vec read_channel(global const void *image, picture p, ulong at) {
+  if (p.channels == 1) return read_samples(image, at, p.type);
+  int levels[LANES];
+  float values[LANES];
+  if (p.type == SAMPLE_UINT8) {
+    UNROLLED (uint i = 0; i < LANES; i++)
+      levels[i] = ((global const uchar *)image)[at + i * p.channels];
+    return CONVERT(float, LOAD(levels));
+  }
+  ROLLED (uint i = 0; i < LANES; i++) values[i] = read_sample(image, at + i * p.channels, p.type);
+  return LOAD(values);
+}
+
 KERNEL extract(SPAN(const uchar, image), SPAN(float, plane), picture p, int channel, uint shrink,
                uint width, uint height) {
   OPEN(image);
   OPEN(plane);
   const float divisor = white_level(p.type) * shrink * shrink;
-  EACH_IN_ROWS (x, width, 1, y, height) {
-    float sum = 0;
-    for (uint i = 0; i < shrink; i++)
-      for (uint j = 0; j < shrink; j++)
-        sum += pixel_value(
-            image, p,
-            min(y * shrink + i, p.height - 1UL) * p.width + min(x * shrink + j, p.width - 1UL),
-            channel);
-    plane[y * width + x] = sum / divisor;
+  const bool is_plain = LANES > 1 && shrink == 1 && channel != CHANNEL_GREY;
+  EACH_IN_ROWS (x, width, LANES, y, height) {
+    global float *row = plane + y * width;
+    if (is_plain && x + LANES <= width && x + LANES <= p.width && y < p.height)
+      STORE(read_channel(image, p, (y * p.width + x) * p.channels + channel) / divisor, row + x);
+    else
+      ROLLED (ulong i = x; i < x + LANES && i < width; i++)
+        row[i] = shrunk_value(image, p, channel, shrink, i, y) / divisor;
   }
 }
 
@@ -33,9 +58,21 @@ KERNEL insert(SPAN(const float, plane), SPAN(uchar, image), picture p, uint chan
   OPEN(plane);
   OPEN(image);
   const float white = white_level(p.type);
-  EACH_IN_ROWS (x, p.width, 1, y, p.height)
-    write_sample(image, (y * p.width + x) * p.channels + channel, p.type,
-                 (plane[y * pitch + x] * gain + bias) * white);
+  EACH_IN_ROWS (x, p.width, LANES, y, p.height) {
+    global const float *from = plane + y * pitch + x;
+    const ulong at = (y * p.width + x) * p.channels + channel;
+    if (x + LANES <= p.width && p.channels == 1) {
+      write_samples(image, at, p.type, (LOAD(from) * gain + bias) * white);
+    } else if (x + LANES <= p.width && p.type == SAMPLE_UINT8) {
+      const vec values = (LOAD(from) * gain + bias) * white;
+      int levels[LANES];
+      STORE(CONVERT(int, QUANTISE(vec, values, 255)), levels);
+      UNROLLED (uint i = 0; i < LANES; i++) image[at + i * p.channels] = levels[i];
+    } else {
+      ROLLED (uint i = 0; i < LANES && x + i < p.width; i++)
+        write_sample(image, at + i * p.channels, p.type, (from[i] * gain + bias) * white);
+    }
+  }
 }
 
 INLINE float within_unit(float value) { return value > 0 ? (value < 1 ? value : 1) : 0; }
@@ -107,10 +144,14 @@ KERNEL add_outer_products(global float *plane, global const float *factors, uint
   }
 }
 
-KERNEL drop_small(global float *values, global const float *powers, ulong count, uint parts,
-                  float least_power) {
-  EACH (i, count * parts)
-    if (powers[i / parts] < least_power) values[i] = 0;
+KERNEL drop_small(global float *values, global const float *sizes, ulong count, uint parts,
+                  float least) {
+  if (parts == 2) {
+    EACH (i, count)
+      if (sizes[i] < least) ((global float2 *)values)[i] = 0;
+  } else {
+    EACH (i, count) values[i] = fabs(values[i]) < least ? 0 : values[i];
+  }
 }
 
 KERNEL unfold(global const float *powers, global float *plane, uint width, uint height,

@@ -40,6 +40,8 @@ KERNEL column_sums(global const float *plane, global float *sums, uint width, ui
   }
 }
 
+#define ERROR_BY(read, at) (read(first, at, p.type) - ratio * read(second, at, second_type))
+
 KERNEL row_errors(SPAN(const uchar, first), SPAN(const uchar, second), global float *sums,
                   picture p, uint second_type) {
   OPEN(first);
@@ -47,13 +49,19 @@ KERNEL row_errors(SPAN(const uchar, first), SPAN(const uchar, second), global fl
   local float parts[THREADS * LANES];
   const uint samples = p.width * p.channels;
   const ulong start = get_group_id(0) * (ulong)samples;
-  float part = 0;
-  SHARE (i, samples) {
-    const float difference = read_sample(first, start + i, p.type) / white_level(p.type) -
-                             read_sample(second, start + i, second_type) / white_level(second_type);
+  const float unit = 1 / white_level(p.type),
+              ratio = white_level(p.type) / white_level(second_type);
+  vec part = 0;
+  float rest = 0;
+  SHARE (v, samples / LANES) {
+    const vec difference = ERROR_BY(read_samples, start + v * LANES);
     part += difference * difference;
   }
-  const float sum = group_sum(part, parts) / LANES;
+  for (uint i = samples / LANES * LANES; i < samples; i++) {
+    const float difference = ERROR_BY(read_sample, start + i);
+    rest += difference * difference;
+  }
+  const float sum = (group_sum(part, parts) + rest) * unit * unit;
   if (!THREAD) sums[get_group_id(0)] = sum;
 }
 
@@ -104,4 +112,35 @@ KERNEL float_range(SPAN(const float, values), global float4 *results, ulong coun
     result.y = highs[i] > result.y ? highs[i] : result.y;
   }
   results[get_group_id(0)] = result;
+}
+
+#if THREADS == 1
+#define COUNT(counter) (counter)++
+#else
+#define COUNT(counter) atomic_inc(&(counter))
+#endif
+
+KERNEL count_digits(global const uint *values, global uint *results, ulong count, uint shift,
+                    uint above) {
+  local uint counts[DIGITS];
+  const ulong first = get_group_id(0) * (ulong)DIGIT_SHARE;
+  const uint own = min(count - first, (ulong)DIGIT_SHARE), whole = own / LANES * LANES;
+  values += first;
+  SHARE (digit, DIGITS) counts[digit] = 0;
+  SYNC();
+  SHARE (v, whole / LANES) {
+    const VECTOR(uint) digits = ((LOAD(values + v * LANES) & INT_MAX) >> shift) - above;
+    uint each[LANES], least = UINT_MAX;
+    STORE(digits, each);
+    UNROLLED (uint i = 0; i < LANES; i++) least = each[i] < least ? each[i] : least;
+    if (least >= DIGITS) continue;
+    UNROLLED (uint i = 0; i < LANES; i++)
+      if (each[i] < DIGITS) COUNT(counts[each[i]]);
+  }
+  SHARE (i, own - whole) {
+    const uint digit = ((values[whole + i] & INT_MAX) >> shift) - above;
+    if (digit < DIGITS) COUNT(counts[digit]);
+  }
+  SYNC();
+  SHARE (digit, DIGITS) results[get_group_id(0) * DIGITS + digit] = counts[digit];
 }

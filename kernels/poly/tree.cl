@@ -4,10 +4,16 @@
 #include "common/lookahead.cl"
 #include "poly/field.cl"
 
+// Where point i lies, so that a GPU's work-items meet in no bank. Words of 32 bits have 32 banks,
+// and every stage spreads over them all if bits 5 and 6 of i are mixed into the lower ones.
 #if LANES > 1
 #define SLOT(i) (i)
+#elif FIELD == FIELD_SHORT
+#define SLOT(i) ((i) ^ (0x1f1a0500u >> ((i) >> 2 & 24) & 31))
+#define SLOT_BEYOND(slot, i) ((slot) ^ SLOT(i))
 #else
 #define SLOT(i) ((i) + ((i) >> 4))
+#define SLOT_BEYOND(slot, i) ((slot) + SLOT(i))
 #endif
 
 #define BITS_OF(n) (31 - clz((uint)(n)))
@@ -35,7 +41,7 @@ typedef struct {
 #endif
 } tree;
 
-INLINE uint tile_pitch(uint bits) { return SLOT(1u << bits) + 1; }
+INLINE uint tile_pitch(uint bits) { return (1u << bits) + (LANES > 1 ? 0 : 1u << bits >> 4) + 1; }
 
 #if SHIFTED
 INLINE element level_factor(const tree *t, uint level, field f) {
@@ -66,7 +72,7 @@ INLINE element level_factor(const tree *t, uint level, field f) {
   }
 #else
 // A work-item takes the same butterfly in each copy, and so loads its twiddles once.
-#define POINT(k) own[first_slot + SLOT((k)*apart)]
+#define POINT(k) own[SLOT_BEYOND(first_slot, (k)*apart)]
 #define EACH_BUTTERFLY(radix, prepare, body)                                \
   const uint apart = (1u << span_bits) / radix, all = blocks * apart,       \
              teams = max((uint)THREADS >> BITS_OF(all), 1u);                \

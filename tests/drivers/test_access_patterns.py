@@ -16,8 +16,13 @@ pytestmark = [pytest.mark.thorough, pytest.mark.needs("oclgrind")]
         ("fft.fft(ones(1 << 20, 'F'))", 3, 1.8, 1.5),
         ("fft.fft2(ones((4, 512, 512), 'F'))", 2, 1.1, 1.3),
         ("fft.rfft2(ones((1080, 1920), 'f'))", 2, 1.5, 3),
-        ("gaussian(ones((500, 700), 'f'), 2)", 1, 1.1, 1),
-        ("gaussian(ones((500, 700), 'f'), 30)", 3, 1.5, 3),
+        # A filter of floats first finds their range.
+        ("convolve(ones((500, 700), 'f'), [[1, 2, 0, -2, -1]] * 2)", 2, 1.1, 1),
+        # Four of these make the kernel's spectrum, once.
+        ("gaussian(ones((500, 700), 'f'), 30, highpass=True)", 8, 1.5, 3),
+        # The stencil only moves rows, and every other one starts in the middle of a sector.
+        ("gaussian(ones((500, 700), 'f'), 2)", 2, 1.2, 1),
+        ("gaussian(ones((500, 700), 'f'), 30)", 6, 1.5, 3),
         (
             "polymul(ones((8, 1024), 'u8'), ones((8, 1024), 'u8'), 'negacyclic', 8380417)",
             1,

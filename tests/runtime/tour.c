@@ -72,7 +72,7 @@ static void products(void **state) {
   TRY(0, x, y, tw_plan_polymul,
       &TW_POLYMUL(.length = {20}, .terms = 9, .modulus = UINT64_MAX, .ring = TW_CYCLIC));
   TRY(0, x, y, tw_plan_polymul,
-      &TW_POLYMUL(.length = {2048}, .modulus = 12289, .ring = TW_NEGACYCLIC,
+      &TW_POLYMUL(.length = {4096}, .modulus = 40961, .ring = TW_NEGACYCLIC,
                   .route = TW_ROUTE_NTT));
   TRY(0, x, NULL, tw_plan_ntt,
       &TW_NTT(.length = 32, .modulus = 1152921504606830593, .ring = TW_CYCLIC));

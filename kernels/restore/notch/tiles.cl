@@ -110,7 +110,8 @@ KERNEL keep_pattern(global float2 *spectra, global const float *powers, global c
                     global const float2 *presence, tile_set set, tile_filter f) {
   const int n = set.side, bins = n / 2 + 1, in_colour = get_group_id(0) % set.planes > 0;
   const float2 present = presence[get_group_id(0) / set.planes];
-  const float sidebands = f.sidebands[in_colour] * present.y;
+  // An index into an argument that is known only at run time crashes Mesa 22.
+  const float sidebands = (in_colour ? f.sidebands[1] : f.sidebands[0]) * present.y;
   global const float *wide = masks + (1 + in_colour) * n * bins;
   spectra += get_group_id(0) * n * bins;
   powers += get_group_id(0) * n * bins;

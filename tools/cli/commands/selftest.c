@@ -54,6 +54,8 @@ static const trial trials[] = {
     {"polymul, tiny", polymul, &TW_POLYMUL(.length = {4}, .batch = 33, .modulus = 17), WORDS, 0},
     {"polymul, 3329", polymul, &TW_POLYMUL(.length = {256}, .batch = 9, .modulus = 3329, .ring = TW_NEGACYCLIC), WORDS, 0},
     {"polymul, 2^64", polymul, &TW_POLYMUL(.length = {512}, .batch = 9, .modulus_log2 = 64, .ring = TW_NEGACYCLIC), WORDS, 0},
+    {"polymul, Goldilocks", polymul, &TW_POLYMUL(.length = {256}, .batch = 9, .modulus = TW_GOLDILOCKS, .ring = TW_NEGACYCLIC), WORDS, 0},
+    {"polymul, residues", polymul, &TW_POLYMUL(.length = {256}, .moduli = (const uint64_t[]){7681, 12289}, .modulus_count = 2, .ring = TW_NEGACYCLIC), WORDS, 0},
     {"ntt", ntt, &TW_NTT(.length = 256, .modulus = 1152921504606830593, .ring = TW_NEGACYCLIC), WORDS, 0},
     {"modmul", modmul, &TW_MODMUL(.length = 999, .modulus = UINT64_MAX), WORDS, 0},
     {"bigmul", bigmul, &TW_BIGMUL(.limbs = {20000, 7000}), WORDS, 0},
