@@ -97,7 +97,8 @@ static bool is_crowded(const tw_context *context, const tw_program *program) {
   cl_uint count = 0;
   bool crowded = false;
   if (program->threads == 1 ||
-      clCreateKernelsInProgram(program->handle, TW_COUNT(kernels), kernels, &count))
+      clCreateKernelsInProgram(program->handle, sizeof kernels / sizeof(cl_kernel), kernels,
+                               &count))
     return false;
   for (cl_uint i = 0; i < count; i++) {
     size_t most = SIZE_MAX;

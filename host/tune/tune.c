@@ -96,7 +96,7 @@ static tw_status measure(tw_plan *owner, tw_tuning tuning, job work, timing *t) 
   tw_status status = work.plan(context, &plan);
   if (status == TW_OK) status = stock_buffers(owner, plan, context, work.numbers, t);
   if (status == TW_OK) status = time_runs(plan, context, t);
-  for (size_t i = 0; i < TW_COUNT(t->buffers); i++) tw_buffer_destroy(t->buffers[i]);
+  for (tw_operand i = TW_FIRST; i <= TW_OUTPUT; i++) tw_buffer_destroy(t->buffers[i]);
   tw_plan_destroy(plan);
   tw_context_destroy(context);
   return status;

@@ -47,7 +47,7 @@ def main() -> None:
     parser.add_argument(
         "--against",
         metavar="COMMIT",
-        help=f"build that commit and race it, in place of the peers, in {', '.join(against.GROUPS)}",
+        help=f"race a build of that commit, in place of the peers, in {', '.join(against.GROUPS)}",
     )
     given = parser.parse_args()
     known = against.GROUPS if given.against else GROUPS

@@ -52,7 +52,7 @@ void raster_free(raster *image) {
   free(image->pages);
   bytes *blocks[] = {&image->icc,     &image->exif, &image->xmp,
                      &image->comment, &image->iptc, &image->photoshop};
-  for (size_t i = 0; i < COUNT(blocks); i++) clear_bytes(blocks[i]);
+  for (size_t i = 0; i < sizeof blocks / sizeof(void *); i++) clear_bytes(blocks[i]);
   notes_free(&image->own);
   *image = (raster){0};
 }

@@ -68,7 +68,7 @@ tw_noise tw_judge_noise(tw_plan *plan, tw_span powers, tw_span blur_powers, pict
                     (float)(power[i * stride] / median)};
   }
   const double rounding_to_8_bits = 1 / 255.0 / sqrt(12),
-               white = fmax(sqrt(typical(s, 0, 1, 0, 0.1).power), rounding_to_8_bits),
+               white = fmax(sqrtf(typical(s, 0, 1, 0, 0.1).power), rounding_to_8_bits),
                lower = sqrt(unexplained(s, 0.3, 0.45)),
                camera = fmax(TW_CAMERA_NOISE, sqrt(unexplained(s, 0.15, 0.3))),
                detail = typical(s, 0.03, 0.15, 0.5, 1).power;

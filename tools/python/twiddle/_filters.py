@@ -1,12 +1,11 @@
 """Linear filters.
 
-An image is (height, width), (height, width, channels), or a batch of the latter. `channel_axis` says
-where else the channels are; with None the last two axes are a picture, and the others a stack.
- uint8 and uint16
-have white at their maximum and keep their type; all else becomes float32, with its values as they are.
-Signed results are float32. `out` may also be float64, or an integer of up to 32 bits. `alpha` says
-whether the last channel is opacity: by default it is where there are two or four. NaNs, and the
-masked values of a masked array, take no part and stay missing.
+An image is (height, width), (height, width, channels), or a batch of the latter. `channel_axis`
+says where else the channels are; with None the last two axes are a picture, and the others a stack.
+uint8 and uint16 have white at their maximum and keep their type; all else becomes float32, with its
+values as they are. Signed results are float32. `out` may also be float64, or an integer of up to 32
+bits. `alpha` says whether the last channel is opacity: by default it is where there are two or
+four. NaNs, and the masked values of a masked array, take no part and stay missing.
 """
 
 from ctypes import byref, c_size_t, c_void_p

@@ -39,8 +39,9 @@ class Image:
         if self.axis is not None and not (array.ndim > 2 and -array.ndim <= self.axis < array.ndim):
             raise ArgumentError(f"channel_axis cannot be {self.axis} in the shape {array.shape}")
         self.given = self._channels_last(array)
-        is_masked = isinstance(values, np.ma.MaskedArray)
-        self.masked = self._channels_last(np.ma.getmaskarray(values)) if is_masked else None
+        self.masked: Array | None = None
+        if isinstance(values, np.ma.MaskedArray):
+            self.masked = self._channels_last(np.ma.getmaskarray(values))
         self.dtype = array.dtype.type if array.dtype.type in _PLAIN else np.float32
         shape = (*self.given.shape, 1) if self.axis is None else self.given.shape
         self.stack, (self.height, self.width, self.channels) = tuple(shape[:-3]), shape[-3:]

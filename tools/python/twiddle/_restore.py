@@ -39,8 +39,8 @@ def inpaint(
     """Reconstructs the pixels where `mask` is non-zero, by "fast", "best" or "classic".
 
     With `invert_mask` it is where that is zero. NaNs and masked values are filled too, and need no
-    mask. A batch has one mask, or one for each picture. The options from `basis` to `mu_decay` are classic's; a
-    `block` of 0 is the whole image.
+    mask. A batch has one mask, or one for each picture. The options from `basis` to `mu_decay` are
+    classic's; a `block` of 0 is the whole image.
 
     >>> inpaint(np.uint8([[90, 0, 90]]), [[0, 1, 0]]).tolist()
     [[90, 90, 90]]

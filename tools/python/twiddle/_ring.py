@@ -135,7 +135,7 @@ class Ring:
         device: Device | None = None,
         out: Array | None = None,
     ) -> Array:
-        """The sum of products over the last axis of polynomials: (k, l, n) with (l, n) gives (k, n).
+        """Sums of products over the last axis of polynomials: (k, l, n) with (l, n) gives (k, n).
 
         Many matrices, each with its own vector, are (m, k, l, n) with (m, 1, l, n).
         """
@@ -185,7 +185,8 @@ class Ring:
     def _for_each_modulus(self, array: Array) -> Array:
         if array.ndim > 1 and array.shape[-2] not in (1, len(self._moduli)):
             raise ArgumentError(
-                f"an array of shape {array.shape} has {array.shape[-2]} residues, and there are {len(self._moduli)} moduli"
+                f"an array of shape {array.shape} has {array.shape[-2]} residues, "
+                f"and there are {len(self._moduli)} moduli"
             )
         return spread(array, (*array.shape[:-2], *self._residues, array.shape[-1]))
 
