@@ -8,7 +8,10 @@ enum {
   GPU_COLUMNS = 16,
   GPU_ROW_BITS = 10,
   GPU_TABLE_BITS = 20, /* up to here a whole table of twiddles is cheaper than seeds */
-  SHORTEST_SPLIT_BITS = 10
+  SHORTEST_SPLIT_BITS = 10,
+  LONGEST_WHOLE_BITS = 16,
+  MOST_LANE_ROOTS = 1 << 19,
+  WHOLE_GROUPS_PER_CORE = 4
 };
 
 static size_t parts(int field) { return field == FIELD_COMPLEX ? 2 : 1; }
@@ -46,10 +49,25 @@ static unsigned choose_row_bits(const tw_engine *engine, size_t polynomials) {
   return transform->bits - in_row;
 }
 
+/* Without column passes a product goes through memory once, but is not shared between cores. */
+static bool suits_whole(const tw_engine *engine, size_t polynomials) {
+  const tw_transform *transform = &engine->transform;
+  return engine->lanes > 1 && engine->row_bits && transform->bits <= LONGEST_WHOLE_BITS &&
+         (SERVES_SEVERAL_PRIMES(transform->field) || transform->field == FIELD_LIMBS) &&
+         transform->prime_count << transform->bits <= MOST_LANE_ROOTS &&
+         polynomials * transform->prime_count >= engine->plan->device->compute_units &&
+         !tw_plan_cuts_loops(engine->plan);
+}
+
+static size_t row_tile_bytes(const tw_engine *engine) {
+  return engine->tiles * tile_bytes(engine->plan, engine->transform.field,
+                                    engine->transform.bits - engine->row_bits);
+}
+
 static tw_kernel *row_kernel(const tw_engine *engine, unsigned threads, const char *name) {
   return tw_plan_group_kernel(engine->plan, &tw_source_poly_rows, engine->lanes, threads, name,
-                              "-DFIELD=%d -DSHIFTED=%d", engine->transform.field,
-                              engine->has_seeds);
+                              "-DFIELD=%d -DSHIFTED=%d -DWHOLE=%d", engine->transform.field,
+                              engine->has_seeds, engine->is_whole);
 }
 
 tw_kernel *tw_engine_kernel(const tw_engine *engine, const char *name) {
@@ -65,10 +83,18 @@ tw_engine tw_engine_make(tw_plan *plan, const tw_transform *transform, poly_modu
                       .lanes = tw_plan_lanes(plan, sizeof(uint64_t)),
                       .faults = faults};
   engine.row_bits = choose_row_bits(&engine, polynomials);
-  engine.has_seeds = engine.row_bits && (engine.lanes > 1 || transform->bits > GPU_TABLE_BITS);
+  engine.is_whole = scale == TW_SCALE_PRODUCT && suits_whole(&engine, polynomials);
+  if (engine.is_whole) {
+    engine.row_bits = tw_log2_up(engine.lanes);
+    engine.groups = tw_min(polynomials * transform->prime_count,
+                           (size_t)WHOLE_GROUPS_PER_CORE * plan->device->compute_units);
+    engine.scratch = tw_plan_scratch(plan, engine.groups * row_tile_bytes(&engine));
+  }
+  engine.has_columns = engine.row_bits && !engine.is_whole;
+  engine.has_seeds = engine.has_columns && (engine.lanes > 1 || transform->bits > GPU_TABLE_BITS);
   const size_t butterflies = (size_t)1 << (transform->bits - engine.row_bits) >> 2;
   engine.rows = row_kernel(&engine, tw_plan_threads(plan, tw_max(butterflies, 128)), "rows");
-  if (engine.row_bits)
+  if (engine.has_columns)
     engine.columns = tw_plan_kernel(plan, &tw_source_poly_columns, engine.lanes, "columns",
                                     "-DFIELD=%d", transform->field);
   tw_engine_make_tables(&engine, scale);
@@ -180,12 +206,12 @@ void tw_engine_run_rows(const tw_engine *engine, const tw_engine_passes *passes,
   const poly_pass *pass = passes->passes;
   const size_t units = job->count << (pass->partial_bits + pass->row_bits);
   const tw_span second = job->second.memory ? job->second : job->first;
-  TW_LAUNCH(engine->plan, engine->rows,
-            tw_divide_up(units, (size_t)pass->width * engine->lanes) * pass->primes,
+  const size_t tiles = tw_divide_up(units, (size_t)pass->width * engine->lanes) * pass->primes;
+  TW_LAUNCH(engine->plan, engine->rows, engine->is_whole ? tw_min(tiles, engine->groups) : tiles,
             TW_SPAN(job->first), TW_SPAN(second), TW_SPAN(job->output),
             TW_MEMORY(passes->descriptions[0]), TW_MEMORY(engine->fields),
             TW_MEMORY(engine->constants), TW_MEMORY(engine->faults),
-            TW_LOCAL(engine->tiles * pass->width *
-                     tile_bytes(engine->plan, engine->transform.field, pass->bits)),
+            engine->is_whole ? TW_MEMORY(engine->scratch)
+                             : TW_LOCAL(pass->width * row_tile_bytes(engine)),
             TW_UINT(units));
 }

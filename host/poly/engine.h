@@ -23,9 +23,12 @@ typedef struct {
   poly_modulus modulus;
   unsigned lanes, row_bits;
   bool has_seeds; /* rows derive their twiddles; see SHIFTED in kernels/poly/tree.cl */
-  size_t tiles;   /* that the row pass needs side by side */
+  bool is_whole;  /* one tile holds all of a polynomial's rows; see WHOLE there */
+  bool has_columns;
+  size_t tiles;  /* that the row pass needs side by side */
+  size_t groups; /* that `scratch` has tiles for */
   tw_kernel *rows, *columns;
-  tw_span fields, constants, faults;
+  tw_span fields, constants, faults, scratch;
 } tw_engine;
 
 /* The fastest field for primes up to one below 2^62, or for Goldilocks alone. */

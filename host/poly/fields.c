@@ -26,7 +26,8 @@ static poly_constant constant_of(int field, uint64_t value, uint64_t prime) {
                            (uint64_t)(((tw_uint128)value << 63) % prime)};
   if (field == FIELD_WORDS)
     return (poly_constant){value, (uint64_t)(((tw_uint128)value << 64) / prime)};
-  return (poly_constant){bits_of(value > prime / 2 ? -(double)(prime - value) : (double)value), 0};
+  const double centred = value > prime / 2 ? -(double)(prime - value) : (double)value;
+  return (poly_constant){bits_of(centred), bits_of(centred / (double)prime)};
 }
 
 /* What undoes the factor in the field's product(). */
@@ -59,7 +60,33 @@ static tree_shape shape_of(const tw_engine *engine) {
   shape.seed_count = engine->has_seeds ? (size_t)1 << engine->row_bits : 0;
   shape.root_count =
       engine->has_seeds ? tw_max(shape.seed_count, (size_t)1 << shape.row_levels >> 1) : nodes;
+  if (engine->is_whole) {
+    shape.root_count = 2 * (size_t)engine->lanes;
+    shape.seed_count = (size_t)1 << shape.levels;
+  }
   return shape;
+}
+
+/* In place of seeds: a vector of twiddles for each node of the rows' own trees. */
+static void fill_lane_roots(const tw_engine *engine, tree_shape shape, uint64_t prime,
+                            uint64_t generator, uint64_t *table) {
+  const int field = engine->transform.field;
+  const size_t lanes = engine->lanes;
+  uint64_t power = 1;
+  for (size_t k = 0; k < (size_t)1 << shape.node_bits; k++) {
+    const size_t node = tw_reversed_bits(k, shape.node_bits);
+    const poly_constant twiddle = constant_of(field, power, prime);
+    /* Below node 0, a node stands on every level that is wide enough. */
+    for (unsigned level = 0; level < shape.row_levels; level++) {
+      const size_t row = (node >> level) - engine->transform.root * lanes,
+                   width = (size_t)1 << level;
+      if (row >= lanes) continue;
+      uint64_t *words = table + (width + node % width) * 2 * lanes + row;
+      words[0] = twiddle.value;
+      words[lanes] = twiddle.companion;
+    }
+    power = tw_multiply_modulo(power, generator, prime);
+  }
 }
 
 static void fill_residue_roots(const tw_engine *engine, tree_shape shape, uint64_t prime,
@@ -70,7 +97,9 @@ static void fill_residue_roots(const tw_engine *engine, tree_shape shape, uint64
   uint64_t power = 1;
   for (size_t k = 0; k < (size_t)1 << bits; k++, power = tw_multiply_modulo(power, step, prime))
     table[tw_reversed_bits(k, bits)] = constant_of(field, power, prime);
-  for (size_t row = 0; row < shape.seed_count; row++) {
+  if (engine->is_whole)
+    fill_lane_roots(engine, shape, prime, generator, &table[shape.root_count].value);
+  for (size_t row = 0; row < shape.seed_count && engine->has_seeds; row++) {
     const size_t node = (engine->transform.root * shape.seed_count + row) << (shape.row_levels - 1);
     const uint64_t seed =
         tw_power_modulo(generator, tw_reversed_bits(node, shape.node_bits), prime);

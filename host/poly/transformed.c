@@ -21,7 +21,7 @@ static void transform_seconds(const transformed_method *method, tw_span second, 
   if (method->shared_rows.count)
     tw_engine_run_rows(
         engine, &method->shared_rows,
-        &(tw_job){.first = engine->row_bits ? kept : second, .output = kept, .count = count});
+        &(tw_job){.first = engine->has_columns ? kept : second, .output = kept, .count = count});
 }
 
 static void prepare(tw_plan *plan, const tw_product_state *product, tw_span second) {
@@ -35,7 +35,7 @@ static void multiply(tw_plan *plan, const tw_product_state *product, const tw_jo
   const size_t polynomials = job->count * product->options.terms;
   const tw_span settled = method->finish ? method->settled : job->output;
   tw_job rows = {job->first, job->second, settled, 0, job->count};
-  if (engine->row_bits) {
+  if (engine->has_columns) {
     tw_engine_run_columns(engine, &method->columns[TW_FIRST], job->first,
                           method->residues[TW_FIRST], polynomials);
     rows.first = method->residues[TW_FIRST];
@@ -131,8 +131,8 @@ static void allocate(tw_plan *plan, const tw_polymul_options *options, transform
                      size_t settled_bytes) {
   const tw_engine *engine = &method->engine;
   const size_t each = tw_engine_residue_bytes(engine), vector = tw_product(each, options->terms),
-               first = engine->row_bits ? tw_product(vector, options->rows) : 0,
-               second = engine->row_bits || options->rows > 1 ? vector : 0,
+               first = engine->has_columns ? tw_product(vector, options->rows) : 0,
+               second = engine->has_columns || options->rows > 1 ? vector : 0,
                settled = tw_product(settled_bytes, options->rows);
   const size_t limit = plan->slice,
                tile = engine->row_bits ? 1 : (size_t)engine->lanes * plan->device->compute_units;
@@ -168,7 +168,7 @@ void tw_route_transformed(tw_plan *plan, tw_product_state *product, const tw_tra
                          plan_finish(plan, product, method, (size_t)1 << partial_bits, checked)};
   allocate(plan, options, method,
            method->finish ? (arrays[TW_OUTPUT].step * sizeof(uint64_t)) << partial_bits : 0);
-  for (int i = 0; i < 3 && engine->row_bits; i++) {
+  for (int i = 0; i < 3 && engine->has_columns; i++) {
     method->columns[i] = tw_engine_plan_columns(engine, arrays[i], i == TW_OUTPUT);
     arrays[i] = residues;
   }

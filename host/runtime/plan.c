@@ -191,8 +191,12 @@ tw_kernel *tw_plan_group_kernel(tw_plan *plan, const tw_source *source, unsigned
 }
 
 /* llvmpipe ends all of a work-item's loops after 65,535 rounds in all, without a word. */
+bool tw_plan_cuts_loops(const tw_plan *plan) {
+  return strstr(plan->device->name, "llvmpipe") != NULL;
+}
+
 void tw_plan_check_rounds(tw_plan *plan, size_t rounds) {
-  if (rounds > 50000 && strstr(plan->device->name, "llvmpipe") && tw_plan_ok(plan))
+  if (rounds > 50000 && tw_plan_cuts_loops(plan) && tw_plan_ok(plan))
     tw_plan_note(plan, tw_fail(TW_ERROR_UNSUPPORTED,
                                "this job is too large for llvmpipe, which cuts long loops short"));
 }

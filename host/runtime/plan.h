@@ -144,6 +144,7 @@ tw_kernel *tw_plan_group_kernel(tw_plan *plan, const tw_source *source, unsigned
 
 /* Refuses a launch whose work-items would go round their loops too often for the device. */
 void tw_plan_check_rounds(tw_plan *plan, size_t rounds);
+bool tw_plan_cuts_loops(const tw_plan *plan);
 
 static inline bool tw_plan_uses_doubles(const tw_plan *plan) {
   return plan->device->has_double && tw_context_tuning(plan->context)->uses_doubles;

@@ -1,5 +1,6 @@
 // The first levels of long transforms. Neighbouring columns share twiddles, and fill the lanes.
 #define SHIFTED 0
+#define WHOLE 0
 #include "poly/traffic.cl"
 
 // Point i of the tile is row first_row + i × row_step, from `column` on.
@@ -12,16 +13,16 @@ INLINE uint word_number(strip at, const poly_array *array, uint point, uint colu
   return (at.first_row + point * at.row_step) * array->pitch + at.column + column * LANES;
 }
 
-#define EACH_BLOCK(body)                                                               \
-  const ulong start = at.prime * array.prime_step + at.polynomial * array.step;        \
-  const int down = at.row_step * array.pitch;                                          \
-  ulong starts[LANES];                                                                 \
-  for (uint i = 0; i < LANES; i++) starts[i] = start + (ulong)i * down;                \
-  SHARE_POWERS(group, (1u << t.bits) / LANES, column, t.copies) {                      \
-    const uint word = word_number(at, &array, group * LANES, column);                  \
-    local cell *place = cell_place(t.tiles + column * t.pitch, t.bits, group * LANES); \
-    wvec block[LANES];                                                                 \
-    body                                                                               \
+#define EACH_BLOCK(body)                                                              \
+  const ulong start = at.prime * array.prime_step + at.polynomial * array.step;       \
+  const int down = at.row_step * array.pitch;                                         \
+  ulong starts[LANES];                                                                \
+  for (uint i = 0; i < LANES; i++) starts[i] = start + (ulong)i * down;               \
+  SHARE_POWERS(group, (1u << t.bits) / LANES, column, t.copies) {                     \
+    const uint word = word_number(at, &array, group * LANES, column);                 \
+    TILE cell *place = cell_place(t.tiles + column * t.pitch, t.bits, group * LANES); \
+    wvec block[LANES];                                                                \
+    body                                                                              \
   }
 
 INLINE void load_columns(tree t, strip at, poly_array array, global const void *memory, setting s) {
@@ -46,7 +47,7 @@ INLINE void store_columns(tree t, strip at, poly_array array, global void *memor
 
 KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_pass *pass,
                global const poly_field *fields, global const poly_constant *constants,
-               global uint *faults, local element *tiles) {
+               global uint *faults, TILE element *tiles) {
   OPEN(input);
   OPEN(output);
   const uint across = pass->row_length / (pass->width * LANES), bits = pass->bits,
@@ -76,19 +77,10 @@ KERNEL columns(SPAN(const uchar, input), SPAN(uchar, output), global const poly_
   plan_lookahead(&idle, pass, pass, 0, 1);
   load_columns(t, at, pass->first, input, s);
   SYNC();
-#if LANES > 1
-  const uint wide = wide_levels(&t), part = points >> wide;
-  if (!inverse) descend(t, f, 0, wide, 0, points, &idle);
-  for (uint from = 0; from < points; from += part) {
-    if (inverse)
-      ascend(t, f, wide, bits, from, part, &idle);
-    else
-      descend(t, f, wide, bits, from, part, &idle);
+  const uint wide = wide_levels(&t);
+  EACH_PART (from, points, points >> wide) {
+    descend_to(t, f, wide, inverse ? 0 : bits, from, &idle);
+    ascend_from(t, f, wide, inverse ? bits : 0, from, &idle);
   }
-  if (inverse) ascend(t, f, 0, wide, 0, points, &idle);
-#else
-  descend(t, f, 0, inverse ? 0 : bits, 0, points, &idle);
-  ascend(t, f, 0, inverse ? bits : 0, 0, points, &idle);
-#endif
   store_columns(t, at, pass->output, output, s);
 }

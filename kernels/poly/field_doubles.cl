@@ -3,8 +3,9 @@
 // The proof. Write |x| <= X p for "x has bound X", and e = p / 2^53, so e < 1/8.
 //   reduce(x)   takes any integer below 2^53, and returns bound 1/2 (to within 2^-49).
 //   times(x, w) takes bounds X and 1/2 with X e < 1/2. The quotient is then below 2^51, where
-//               adding ROUNDER rounds it. It is off by at most 1/2 + X e / 2, so the first fma is
-//               exact, and the low half adds at most X e / 2. It returns bound 1/2 + X e.
+//               adding ROUNDER rounds it. The ratio has two roundings at most, so the quotient is
+//               off by at most 1/2 + X e. The first fma is then exact, and the result has that
+//               bound.
 // Forward, a level takes bound X to X (1 + e) + 1/2. Two levels with v[0] reduced first give
 // 3/2 + e/2 + X e (2 + e), and multiply nothing above X (1 + e) + 1/2.
 //   p > 2^49, reducing in every stage:        X stays below 2.13, multiplicands below 2.9 < 4.
@@ -17,7 +18,9 @@
 #pragma OPENCL FP_CONTRACT OFF
 
 typedef vec element;
-typedef vec twiddle;
+typedef struct {
+  vec value, ratio;  // to the prime; with it, the quotient need not wait for the product
+} twiddle;
 #define PARTS 1
 
 typedef struct {
@@ -27,21 +30,30 @@ typedef struct {
 
 #define OPEN_FIELD(f) ((field){(double)(f)->prime, as_double((f)->inverse), (f)->tight})
 
-INLINE vec nearest_quotient(vec x, field f) {
-  return fma(x, (vec)f.inverse, (vec)ROUNDER) - ROUNDER;
-}
-INLINE vec reduce(vec x, field f) { return fma(nearest_quotient(x, f), (vec)-f.prime, x); }
-INLINE vec times(vec x, vec w, field f) {
-  const vec high = x * w;
-  return fma(nearest_quotient(high, f), (vec)-f.prime, high) + fma(x, w, -high);
+INLINE vec nearest_product(vec a, vec b) { return fma(a, b, (vec)ROUNDER) - ROUNDER; }
+INLINE vec reduce(vec x, field f) { return fma(nearest_product(x, f.inverse), (vec)-f.prime, x); }
+INLINE vec times(vec x, twiddle w, field f) {
+  const vec high = x * w.value;
+  return fma(nearest_product(x, w.ratio), (vec)-f.prime, high) + fma(x, w.value, -high);
 }
 
-INLINE twiddle constant_of(poly_constant c) { return as_double(c.value); }
-INLINE element product(element a, element b, field f) { return times(a, reduce(b, f), f); }
+INLINE twiddle constant_of(poly_constant c) {
+  return (twiddle){as_double(c.value), as_double(c.companion)};
+}
+INLINE twiddle lane_twiddle(global const wvec *words) {
+  return (twiddle){REINTERPRET(double, words[0]), REINTERPRET(double, words[1])};
+}
+INLINE twiddle twiddle_of(element x, field f) {
+  x = reduce(x, f);
+  return (twiddle){x, x * f.inverse};
+}
+INLINE element product(element a, element b, field f) { return times(a, twiddle_of(b, f), f); }
 INLINE element plus(element a, element b, field f) { return reduce(a + b, f); }
 INLINE element minus(element a, element b, field f) { return reduce(a - b, f); }
-INLINE element square_seed(element seed, field f) { return reduce(times(seed, seed, f), f); }
-INLINE twiddle shifted(twiddle w, element seed, field f) { return reduce(times(seed, w, f), f); }
+INLINE element square_seed(element seed, field f) { return reduce(product(seed, seed, f), f); }
+INLINE twiddle shifted(twiddle w, element seed, field f) {
+  return twiddle_of(times(seed, w, f), f);
+}
 
 INLINE void split(element *a, element *b, twiddle w, field f) {
   const vec turned = times(*b, w, f);

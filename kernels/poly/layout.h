@@ -33,7 +33,7 @@ typedef struct {
   u32 shift, present;
 } poly_modulus;
 
-/* A constant to multiply by: a double and nothing, an integer twiddle, or a complex. */
+/* A constant to multiply by: a double and its ratio to p, an integer twiddle, or a complex. */
 typedef struct {
   u64 value, companion;
 } poly_constant;

@@ -33,6 +33,10 @@ INLINE twiddle constant_of(poly_constant c) {
   return (twiddle){limbs_of(c.value), limbs_of(c.companion)};
 }
 
+INLINE twiddle lane_twiddle(global const wvec *words) {
+  return (twiddle){limbs_of(words[0]), limbs_of(words[1])};
+}
+
 INLINE element times(element x, twiddle w, field f) {
   return reduce(by_halves(x, w.once.low) + by_halves(x >> 32, w.raised.low),
                 by_halves(x, w.once.high) + by_halves(x >> 32, w.raised.high), f);

@@ -13,6 +13,7 @@ typedef struct {
 } twiddle;
 
 INLINE twiddle constant_of(poly_constant c) { return (twiddle){c.value, c.companion}; }
+INLINE twiddle lane_twiddle(global const wvec *words) { return (twiddle){words[0], words[1]}; }
 
 INLINE element times(element x, twiddle w, field f) {
   return x * w.value - high_product(x, w.quotient) * f.prime;

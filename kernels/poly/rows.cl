@@ -1,5 +1,6 @@
 // Whole products in one kernel: forward, multiply, add up, inverse. Each lane has a polynomial of
-// its own or, with SHIFTED, a row of a long one.
+// its own or a row of a long one. With SHIFTED, column passes have made the rows; with WHOLE, they
+// are made on the way in.
 #include "poly/finish.cl"  // one program starts sooner than two
 #include "poly/traffic.cl"
 
@@ -51,28 +52,54 @@ INLINE ulong row_start(units u, uint lane, uint round, int operand, const poly_a
   }
 #endif
 
-ROUTINE void load_rows(local element *tiles, units u, uint round, int operand,
+INLINE void part_into_rows(wvec *block, uint root, const setting *s) {
+#if WHOLE
+  element v[LANES];
+  UNROLLED (int i = 0; i < LANES; i++) v[i] = element_of(block[i]);
+  top_levels(v, s->constants + s->given->roots, root, false, s->arithmetic);
+  UNROLLED (int i = 0; i < LANES; i++) block[i] = park(v[i], s->arithmetic);
+#endif
+}
+
+INLINE void join_rows(wvec *block, uint root, const setting *s) {
+#if WHOLE
+  element v[LANES];
+  UNROLLED (int i = 0; i < LANES; i++) v[i] = element_of(block[i]);
+  top_levels(v, s->constants + s->given->inverse_roots, root, true, s->arithmetic);
+  UNROLLED (int i = 0; i < LANES; i++)
+    block[i] = settle(v[i], constant_of(s->given->scale), s->arithmetic);
+#endif
+}
+
+ROUTINE void load_rows(TILE element *tiles, units u, uint round, int operand,
                        global const void *memory, setting s) {
   const poly_array array = operand == FIRST ? u.pass->first : u.pass->second;
   const uint bits = u.pass->bits, words = PARTS << bits;
+  const int live = WHOLE ? array.length : min(array.length, words),
+            shrink = WHOLE ? array.pitch : 0;
   EACH_BLOCK(operand, words, {
     wvec block[LANES];
-    read_block(block, memory, array.type, starts, j, (int)min(array.length, words) - (int)j, 0);
+    read_block(block, memory, array.type, starts, j, live - (int)j, shrink);
     enter(block, &array, &s);
+    if (WHOLE && array.type != WORD_RESIDUE) part_into_rows(block, u.pass->root, &s);
     TRANSPOSE(wvec, block);
-    local cell *place = cell_place(tiles + column * tile_pitch(bits), bits, j);
+    TILE cell *place = cell_place(tiles + column * tile_pitch(bits), bits, j);
     UNROLLED (int i = 0; i < LANES; i++) place[i * PARTS] = cell_of(block[i]);
   })
 }
 
-INLINE void store_rows(local element *tiles, units u, global void *memory, setting s) {
-  const poly_array array = u.pass->output;
+INLINE void store_rows(TILE element *tiles, units u, global void *memory, setting s) {
+  const poly_array array = u.pass->output, between = {.type = WORD_RESIDUE};
   const uint bits = u.pass->bits, round = 0, words = min(array.length, (uint)PARTS << bits);
+  const int live = WHOLE ? array.length : words, shrink = WHOLE ? array.pitch : 0;
   EACH_BLOCK(OUTPUT, words, {
     wvec block[LANES];
-    leave(block, cell_place(tiles + column * tile_pitch(bits), bits, j), &array, &s);
+    leave(block, cell_place(tiles + column * tile_pitch(bits), bits, j), WHOLE ? &between : &array,
+          &s);
     TRANSPOSE(wvec, block);
-    write_block(block, memory, array.type, starts, j, words - j, 0, (int)u.count - (int)column);
+    if (WHOLE && array.type != WORD_RESIDUE) join_rows(block, u.pass->root, &s);
+    write_block(block, memory, array.type, starts, j, live - (int)j, shrink,
+                (int)u.count - (int)column);
   })
 }
 
@@ -84,7 +111,7 @@ INLINE wvec lanes_with_terms(units u, uint column, uint round) {
   return LOAD(mask);
 }
 
-INLINE void accumulate(local element *sum, element term, uint round, wvec mask, field f) {
+INLINE void accumulate(TILE element *sum, element term, uint round, wvec mask, field f) {
 #if LANES > 1
   if (round)
     UNROLLED (int part = 0; part < sizeof term / sizeof mask; part++) ((wvec *)&term)[part] &= mask;
@@ -99,15 +126,15 @@ INLINE void accumulate(local element *sum, element term, uint round, wvec mask, 
   (SERVES_SEVERAL_PRIMES(FIELD) || FIELD == FIELD_LIMBS || FIELD == FIELD_SHORT)
 
 // A tree that stops a level early leaves pairs, which multiply modulo x² ∓ the last twiddle.
-INLINE void multiply_rows(tree t, local element *sums, units u, uint round, uint first, uint count,
+INLINE void multiply_rows(tree t, TILE element *sums, units u, uint round, uint first, uint count,
                           field f) {
   const uint width = u.pass->width, paired = t.bits - t.levels;
   const wvec vector_mask = LANES > 1 && round ? lanes_with_terms(u, 0, round) : 0;
   FACTOR(factor, t.levels - 1);
   SHARE_POWERS(column, width, i, count >> paired) {
     const wvec mask = LANES > 1 || !round ? vector_mask : lanes_with_terms(u, column, round);
-    local const element *a = t.tiles + column * t.pitch, *b = a + width * t.pitch;
-    local element *sum = sums + column * t.pitch;
+    TILE const element *a = t.tiles + column * t.pitch, *b = a + width * t.pitch;
+    TILE element *sum = sums + column * t.pitch;
     const uint j = first + (i << paired), low = SLOT(j), high = SLOT(j + 1);
     element term = product(a[low], b[low], f);
     if (CAN_STOP_EARLY && paired) {
@@ -135,22 +162,19 @@ INLINE global const uchar *row_address(global const uchar *memory, units u, int 
   return memory + row_start(u, 0, 0, operand, &array) * (is_short(array.type) ? 4 : 8);
 }
 
-KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
-            global const poly_pass *pass, global const poly_field *fields,
-            global const poly_constant *constants, global uint *faults, local element *tiles,
-            uint all_units) {
-  OPEN(first);
-  OPEN(second);
-  OPEN(output);
+INLINE void run_tile(global const uchar *first, global const uchar *second, global uchar *output,
+                     global const poly_pass *pass, global const poly_field *fields,
+                     global const poly_constant *constants, global uint *faults,
+                     TILE element *tiles, uint all_units, uint number) {
   const uint width = pass->width, steps = pass->steps, points = 1u << pass->bits,
              pitch = tile_pitch(pass->bits);
-  const uint first_unit = (uint)get_group_id(0) / pass->primes * width * LANES;
+  const uint first_unit = number / pass->primes * width * LANES;
   const units u = {pass, first_unit, min(all_units - first_unit, width * LANES),
-                   (uint)get_group_id(0) % pass->primes};
+                   number % pass->primes};
   const field f = OPEN_FIELD(fields + u.prime);
-  const setting s = {f, fields + u.prime, fields[u.prime].modulus, faults};
+  const setting s = {f, fields + u.prime, fields[u.prime].modulus, faults, constants};
   const uint rounds = (pass->terms + (1u << pass->partial_bits) - 1) >> pass->partial_bits;
-  local element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
+  TILE element *sums = rounds > 1 ? tiles + 2 * width * pitch : tiles;
 
   tree down = {
       tiles,
@@ -165,11 +189,16 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
 #if SHIFTED
   down.seed = load_seeds(constants + s.given->seeds, u);
   up.seed = load_seeds(constants + s.given->inverse_seeds, u);
+#elif WHOLE
+  down.node = up.node = 1;
+  down.lane_roots = (global const wvec *)(constants + s.given->seeds);
+  up.lane_roots = (global const wvec *)(constants + s.given->inverse_seeds);
 #endif
   const uint wide = wide_levels(&down), part = points >> wide;
   const uint forward_levels = steps & STEP_FORWARD ? pass->levels : 0;
 
-  // On the way down fetch the next tile's inputs, and on the way up this one's output.
+  // On the way down fetch the next tile's inputs, and on the way up this one's output. Those of a
+  // whole long polynomial would push its tile out of the cache, so it does not look ahead.
   const units next = {pass, u.first + LANES, 1, u.prime};
   const uint bytes =
       min(pass->first.length, pass->first.pitch) * LANES * (is_short(pass->first.type) ? 4 : 8);
@@ -191,21 +220,31 @@ KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, out
     load_rows(tiles, u, round, FIRST, first, s);
     if (steps & STEP_MULTIPLY) load_rows(tiles + width * pitch, u, round, SECOND, second, s);
     SYNC();
-#if LANES > 1
-    descend(down, f, 0, min(wide, forward_levels), 0, points, &inputs);
-    for (uint from = 0; from < points; from += part) {
-#else
-    {
-      const uint from = 0;
-#endif
-      descend(down, f, wide, forward_levels, from, part, &inputs);
+    EACH_PART (from, points, part) {
+      descend_to(down, f, wide, forward_levels, from, &inputs);
       if (steps & STEP_MULTIPLY) multiply_rows(down, sums, u, round, from, part, f);
       SYNC();
-      ascend(up, f, wide, inverse_levels, from, part, &outputs);
+      ascend_from(up, f, wide, inverse_levels, from, &outputs);
     }
-#if LANES > 1
-    ascend(up, f, 0, min(wide, inverse_levels), 0, points, &outputs);
-#endif
   }
   store_rows(sums, u, output, s);
+}
+
+KERNEL rows(SPAN(const uchar, first), SPAN(const uchar, second), SPAN(uchar, output),
+            global const poly_pass *pass, global const poly_field *fields,
+            global const poly_constant *constants, global uint *faults, TILE element *tiles,
+            uint all_units) {
+  OPEN(first);
+  OPEN(second);
+  OPEN(output);
+  const ulong group = get_group_id(0);
+#if WHOLE
+  // A group takes a run of polynomials through its own part of the scratch.
+  const ulong all = all_units / LANES * pass->primes, groups = get_num_groups(0);
+  tiles += group * (pass->terms > 1 ? 3 : 2) * tile_pitch(pass->bits);
+  for (uint i = all * group / groups; i < all * (group + 1) / groups; i++)
+    run_tile(first, second, output, pass, fields, constants, faults, tiles, all_units, i);
+#else
+  run_tile(first, second, output, pass, fields, constants, faults, tiles, all_units, group);
+#endif
 }

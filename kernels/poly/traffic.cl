@@ -8,14 +8,15 @@ typedef struct {
   global const poly_field *given;
   poly_modulus modulus;
   global uint *faults;
+  global const poly_constant *constants;
 } setting;
 
 // The twist keeps a polynomial's upper half in the imaginary parts.
-INLINE local cell *cell_place(local element *tile, uint bits, uint j) {
+INLINE TILE cell *cell_place(TILE element *tile, uint bits, uint j) {
 #if PARTS == 1
   return tile + SLOT(j);
 #else
-  return (local cell *)part_at(tile + SLOT(j & ((1u << bits) - 1)), j >> bits);
+  return (TILE cell *)part_at(tile + SLOT(j & ((1u << bits) - 1)), j >> bits);
 #endif
 }
 
@@ -32,7 +33,7 @@ INLINE void enter(wvec *words, const poly_array *array, const setting *s) {
   }
 }
 
-INLINE void leave(wvec *words, local const cell *place, const poly_array *array, const setting *s) {
+INLINE void leave(wvec *words, TILE const cell *place, const poly_array *array, const setting *s) {
   if (array->type == WORD_RESIDUE) {
     UNROLLED (int i = 0; i < LANES; i++) words[i] = park(place[i * PARTS], s->arithmetic);
   } else {

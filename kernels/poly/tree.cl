@@ -4,6 +4,13 @@
 #include "common/lookahead.cl"
 #include "poly/field.cl"
 
+// A whole long polynomial can outgrow local memory, which to a CPU is no different from the rest.
+#if WHOLE
+#define TILE global
+#else
+#define TILE local
+#endif
+
 // Where point i lies, so that a GPU's work-items meet in no bank. Words of 32 bits have 32 banks,
 // and every stage spreads over them all if bits 5 and 6 of i are mixed into the lower ones.
 #if LANES > 1
@@ -30,7 +37,7 @@
 
 // `copies` tiles, `pitch` apart, that stand at the same node of the tree.
 typedef struct {
-  local element *tiles;
+  TILE element *tiles;
   uint copies, pitch, bits, levels, node;
   global const poly_constant *roots;
 #if SHIFTED
@@ -38,6 +45,8 @@ typedef struct {
   // twiddles of node 0 times one factor a level. This is the last level's; squaring gives the
   // others.
   element seed;
+#elif WHOLE
+  global const wvec *lane_roots;  // for each node below the lanes' own, which count as node 1
 #endif
 } tree;
 
@@ -51,6 +60,9 @@ INLINE element level_factor(const tree *t, uint level, field f) {
 }
 #define FACTOR(name, level) const element name = level_factor(&t, level, f)
 #define TWIDDLE(node, factor) shifted(constant_of(t.roots[node]), factor, f)
+#elif WHOLE
+#define FACTOR(name, level)
+#define TWIDDLE(node, factor) lane_twiddle(t.lane_roots + 2 * (node))
 #else
 #define FACTOR(name, level)
 #define TWIDDLE(node, factor) constant_of(t.roots[node])
@@ -59,19 +71,19 @@ INLINE element level_factor(const tree *t, uint level, field f) {
 // Visits the butterflies of `blocks` blocks of 2^span_bits points, with `radix` points to each.
 #if LANES > 1
 #define POINT(k) own[(k) * (size_t)apart]
-#define EACH_BUTTERFLY(radix, prepare, body)                                \
-  const uint apart = (1u << span_bits) / radix;                             \
-  for (uint block = first_block; block < first_block + blocks; block++) {   \
-    prepare;                                                                \
-    for (uint copy = 0; copy < t.copies; copy++) {                          \
-      local element *own = t.tiles + copy * t.pitch + (block << span_bits); \
-      for (local element *end = own + apart; own < end; own++) {            \
-        body;                                                               \
-      }                                                                     \
-    }                                                                       \
+#define EACH_BUTTERFLY(radix, prepare, body)                               \
+  const uint apart = (1u << span_bits) / radix;                            \
+  for (uint block = first_block; block < first_block + blocks; block++) {  \
+    prepare;                                                               \
+    for (uint copy = 0; copy < t.copies; copy++) {                         \
+      TILE element *own = t.tiles + copy * t.pitch + (block << span_bits); \
+      for (TILE element *end = own + apart; own < end; own++) {            \
+        body;                                                              \
+      }                                                                    \
+    }                                                                      \
   }
 #else
-// A work-item takes the same butterfly in each copy, and so loads its twiddles once.
+                                  // A work-item takes the same butterfly in each copy, and so loads its twiddles once.
 #define POINT(k) own[SLOT_BEYOND(first_slot, (k)*apart)]
 #define EACH_BUTTERFLY(radix, prepare, body)                                \
   const uint apart = (1u << span_bits) / radix, all = blocks * apart,       \
@@ -81,11 +93,50 @@ INLINE element level_factor(const tree *t, uint level, field f) {
                first_slot = SLOT((block << span_bits) + (i & (apart - 1))); \
     prepare;                                                                \
     for (uint copy = team; copy < t.copies; copy += teams) {                \
-      local element *own = t.tiles + copy * t.pitch;                        \
+      TILE element *own = t.tiles + copy * t.pitch;                         \
       body;                                                                 \
     }                                                                       \
   }
 #endif
+
+INLINE void two_points(element *a, element *b, twiddle w, bool inverse, field f) {
+  if (inverse)
+    merge(a, b, w, f);
+  else
+    split(a, b, w, f);
+}
+
+INLINE void four_points(element *v, twiddle w, twiddle left, twiddle right, bool due, bool inverse,
+                        field f) {
+  if (inverse) {
+    merge(v, v + 1, left, f);
+    merge(v + 2, v + 3, right, f);
+    merge(v, v + 2, w, f);
+    merge(v + 1, v + 3, w, f);
+    after_merges(v, due, f);
+  } else {
+    before_splits(v, due, f);
+    split(v, v + 2, w, f);
+    split(v + 1, v + 3, w, f);
+    split(v, v + 1, left, f);
+    split(v + 2, v + 3, right, f);
+  }
+}
+
+// The levels that part a polynomial into LANES rows, on one vector of each. `node` is its own.
+INLINE void top_levels(element *v, global const poly_constant *roots, uint node, bool inverse,
+                       field f) {
+  const uint lone = LANES != 4;
+  UNROLLED (int k = 0; k < LANES / 2 && lone && !inverse; k++)
+    split(v + k, v + k + LANES / 2, constant_of(roots[node]), f);
+  UNROLLED (uint k = 0; k < LANES / 4; k++) {
+    const uint own = (node << lone) + k;
+    four_points(v + 4 * k, constant_of(roots[own]), constant_of(roots[2 * own]),
+                constant_of(roots[2 * own + 1]), is_due(0, inverse, f), inverse, f);
+  }
+  UNROLLED (int k = 0; k < LANES / 2 && lone && inverse; k++)
+    merge(v + k, v + k + LANES / 2, constant_of(roots[node]), f);
+}
 
 // Level 0 by itself, when their number is odd.
 INLINE void lone_level(tree t, field f, bool inverse) {
@@ -95,10 +146,7 @@ INLINE void lone_level(tree t, field f, bool inverse) {
   EACH_BUTTERFLY(2, const twiddle w = TWIDDLE(t.node, factor), {
     element a = POINT(0);
     element b = POINT(1);
-    if (inverse)
-      merge(&a, &b, w, f);
-    else
-      split(&a, &b, w, f);
+    two_points(&a, &b, w, inverse, f);
     POINT(0) = a;
     POINT(1) = b;
   })
@@ -118,21 +166,9 @@ INLINE void two_levels(tree t, field f, uint level, uint first, uint count, bool
                  const twiddle right = TWIDDLE(2 * node + 1, lower), {
                    element v[4];
                    UNROLLED (int k = 0; k < 4; k++) v[k] = POINT(k);
-                   if (inverse) {
-                     merge(v, v + 1, left, f);
-                     merge(v + 2, v + 3, right, f);
-                     merge(v, v + 2, w, f);
-                     merge(v + 1, v + 3, w, f);
-                     after_merges(v, due, f);
-                   } else {
-                     before_splits(v, due, f);
-                     split(v, v + 2, w, f);
-                     split(v + 1, v + 3, w, f);
-                     split(v, v + 1, left, f);
-                     split(v + 2, v + 3, right, f);
-                   }
+                   four_points(v, w, left, right, due, inverse, f);
                    UNROLLED (int k = 0; k < 4; k++) POINT(k) = v[k];
-                   look_ahead(ahead);
+                   if (!WHOLE) look_ahead(ahead);
                  })
 }
 
@@ -170,4 +206,31 @@ INLINE uint wide_levels(const tree *t) {
     level += level || t->levels % 2 == 0 ? 2 : 1;
 #endif
   return level;
+}
+
+// A CPU goes depth first, so that each block is finished while some cache holds it. These do what
+// is due before the part that starts at `from`, and after it.
+#if LANES > 1
+#define EACH_PART(from, points, part) for (uint from = 0; from < (points); from += (part))
+#else
+#define EACH_PART(from, points, part) for (uint from = 0; from < 1; from++)
+#endif
+
+INLINE void descend_to(tree t, field f, uint wide, uint levels, uint from, lookahead *ahead) {
+  for (uint level = 0, next; level < min(wide, levels); level = next) {
+    const uint span = 1u << (t.bits - level);
+    next = level + (level || t.levels % 2 == 0 ? 2 : 1);
+    if (from % span == 0) descend(t, f, level, next, from, span, ahead);
+  }
+  descend(t, f, wide, levels, from, 1u << (t.bits - wide), ahead);
+}
+
+INLINE void ascend_from(tree t, field f, uint wide, uint levels, uint from, lookahead *ahead) {
+  const uint end = from + (1u << (t.bits - wide));
+  ascend(t, f, wide, levels, from, end - from, ahead);
+  for (uint level = min(wide, levels); level;) {
+    const uint above = level > 1 ? level - 2 : 0, span = 1u << (t.bits - above);
+    if (end % span == 0) ascend(t, f, above, level, end - span, span, ahead);
+    level = above;
+  }
 }

@@ -119,6 +119,24 @@ static void long_products_match_a_closed_form(void **state) {
                      random_words(36000), random_words(280));
 }
 
+/* With a polynomial for each core, a CPU needs no column passes. */
+static void batches_of_long_products_match_the_reference(void **state) {
+  const uint64_t primes[] = {1125899906826241, 1152921504606830593, 0};
+  if (device_info.lanes == 1) skip();
+  const size_t batch = device_info.compute_units + WORST_CASES;
+  for (uint32_t trial = 0; trial < 2 * COUNT(primes); trial++) {
+    const size_t n = trial % 2 ? 4001 : 8192;
+    const uint64_t q = primes[trial / 2];
+    uint64_t *f = random_words(2 * batch * n);
+    memcpy(f, worst_cases(n, q), WORST_CASES * n * sizeof *f);
+    expect_reference(modulo(q, TW_POLYMUL(.length = {n}, .batch = batch, .terms = 1 + trial % 2,
+                                          .ring = trial % 2 ? TW_LINEAR : TW_NEGACYCLIC,
+                                          .shared_second = trial == 3, .no_doubles = trial == 5)),
+                     f, f);
+    forget_arrays();
+  }
+}
+
 static void signed_results_are_exact_or_named(void **state) {
   for (size_t n = 2; n <= 200; n *= 10) {
     int64_t *f = array(2 * n, sizeof *f), *g = array(n, sizeof *g), *h = array(4 * n, sizeof *h);
@@ -273,6 +291,7 @@ int main(void) {
                                      cmocka_unit_test(every_modulus_width_gets_enough_primes),
                                      cmocka_unit_test(the_ntt_can_stop_a_level_early),
                                      cmocka_unit_test(long_products_match_a_closed_form),
+                                     cmocka_unit_test(batches_of_long_products_match_the_reference),
                                      cmocka_unit_test(signed_results_are_exact_or_named),
                                      cmocka_unit_test(only_the_folded_result_needs_to_fit),
                                      cmocka_unit_test(a_broken_promise_is_an_error),

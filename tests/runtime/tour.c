@@ -76,6 +76,8 @@ static void products(void **state) {
                   .route = TW_ROUTE_NTT));
   TRY(0, x, NULL, tw_plan_ntt,
       &TW_NTT(.length = 32, .modulus = 1152921504606830593, .ring = TW_CYCLIC));
+  if (device_info.lanes > 1)
+    TRY(0, x, NULL, tw_plan_ntt, &TW_NTT(.length = 2048, .modulus = 12289, .ring = TW_CYCLIC));
   TRY(0, x, y, tw_plan_modmul, &TW_MODMUL(.length = 37, .modulus = 1000003, .type = TW_INT32));
   TRY(0, x, y, tw_plan_ntt_product,
       &TW_NTT(.length = 16, .modulus = 17, .ring = TW_NEGACYCLIC, .pairs = 1));
