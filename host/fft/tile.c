@@ -249,7 +249,7 @@ void tw_view_block_rows(tw_schedule *schedule, pass_view *view, tw_blocks blocks
   view->jump = block_tile_reals(blocks);
   view->step = 1;
   view->lane = 2 * across;
-  view->access = ACCESS_ALONG;
+  view->access = schedule->lanes > 1 ? ACCESS_BLOCK_ROWS : ACCESS_ALONG;
   view->values = (uint32_t)(2 * tw_round_up(blocks.columns, across));
   view->places = tw_table_end(&schedule->indices);
   view->paired = schedule->lanes == 1;

@@ -43,8 +43,16 @@ ROUTINE void run_tile(local cvec *tile, global const fft_pass *pass, tables t, p
     if (round == pass->rounds) break;
     transform(tile, pass, t.factors, round, 0, ahead);
   }
-  if (pass->untangle.pairs) untangle(tile, pass, pass->untangle, true, t.indices, t.factors);
+  if (pass->untangle.pairs && !untangles_as_it_stores(pass))
+    untangle(tile, pass, pass->untangle, true, t.indices, t.factors);
   SYNC();
+#if LANES > 1
+  if (pass->to.access == ACCESS_BLOCK_ROWS) {
+    store_block_rows(tile, pass, t.indices, t.factors,
+                     (global real *)target + tile_start(&pass->to, at, first_lane), live, stream);
+    return;
+  }
+#endif
   store_tile(tile, pass->pitch, pass->to, t.indices + pass->to.places, target,
              tile_start(&pass->to, at, first_lane), live,
              (real2)(t.factors[pass->gain], t.factors[pass->gain + 1]), stream);

@@ -25,6 +25,7 @@ enum { MOST_STAGES = 12, LARGEST_CPU_RADIX = 61, LARGEST_GPU_RADIX = 13 };
 enum {
   ACCESS_SCATTERED,
   ACCESS_ALONG,       /* a transform's own values are neighbours */
+  ACCESS_BLOCK_ROWS,  /* on a CPU: LANES real parts are neighbours, and then their imaginary ones */
   ACCESS_ACROSS,      /* neighbouring transforms' values are neighbours */
   ACCESS_ACROSS_PAIRS /* likewise, as interleaved complex numbers */
 };

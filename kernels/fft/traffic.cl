@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/sample.cl"
-#include "fft/tile.cl"
+#include "fft/adjust.cl"
 
 INLINE ulong value_offset(const pass_view *view, uint v) {
   return (v >> view->shift) * view->jump + (v & ((1u << view->shift) - 1)) * view->step;
@@ -13,6 +13,11 @@ INLINE ulong value_offset(const pass_view *view, uint v) {
 // several times slower than plain stores.
 INLINE bool can_stream(bool wanted, global const real *first_row, ulong pitch) {
   return sizeof(vec) == 64 && wanted && vector_aligned(first_row) && pitch % LANES == 0;
+}
+
+// That spares the tile a sweep.
+INLINE bool untangles_as_it_stores(global const fft_pass *pass) {
+  return LANES > 1 && pass->to.access == ACCESS_BLOCK_ROWS && pass->untangle.half_length >= LANES;
 }
 
 #if LANES == 1
@@ -73,13 +78,34 @@ INLINE uint load_along(local cvec *tile, const pass_view *view, global const uin
   return whole;
 }
 
-enum { ROWS_AHEAD = 16 };
+enum { ROWS_AHEAD = 16, BLOCKS_AHEAD = 3 };
+
+INLINE uint load_block_rows(local cvec *tile, const pass_view *view, global const uint *places,
+                            global const real *memory, uint live) {
+  const ulong jump = view->jump;
+  for (uint v = 0, values = view->values; v < values; v += LANES) {
+    global const real *block = memory + v / (2 * LANES) * jump, *row = block + (v & LANES);
+    vec rows[LANES];
+    UNROLLED (uint i = 0; i < LANES * LANES; i += CACHE_LINE / sizeof(real))
+      PREFETCH(block + BLOCKS_AHEAD * jump + (v & LANES) * LANES + i);
+    UNROLLED (uint lane = 0; lane < LANES; lane++)
+      rows[lane] = LOAD(row + min(lane, live - 1) * 2 * LANES);
+    TRANSPOSE(vec, rows);
+    UNROLLED (uint i = 0; i < LANES; i++) *part_at(tile, places[v + i]) = rows[i];
+  }
+  return view->values;
+}
 
 INLINE uint load_across(local cvec *tile, const pass_view *view, global const uint *places,
                         global const real *memory) {
-  for (uint v = 0; v < view->values; v++)
-    *part_at(tile, places[v]) = LOAD(memory + value_offset(view, v));
-  return view->values;
+  const pass_view own = *view;
+  if (own.blocked)
+    for (size_t v = 0; v < own.values; v += 2)
+      tile[places[v] / 2] = (cvec){LOAD(memory + v * LANES), LOAD(memory + (v + 1) * LANES)};
+  else
+    for (uint v = 0; v < own.values; v++)
+      *part_at(tile, places[v]) = LOAD(memory + value_offset(&own, v));
+  return own.values;
 }
 
 INLINE uint load_across_pairs(local cvec *tile, const pass_view *view, global const uint *places,
@@ -98,6 +124,7 @@ ROUTINE void load_tile(local cvec *tile, uint pitch, pass_view view, global cons
   const bool full = live == LANES || view.blocked;
   uint moved = 0;
   if (view.access == ACCESS_ALONG) moved = load_along(tile, &view, places, reals, live);
+  if (view.access == ACCESS_BLOCK_ROWS) moved = load_block_rows(tile, &view, places, reals, live);
   if (view.access == ACCESS_ACROSS && full) moved = load_across(tile, &view, places, reals);
   if (view.access == ACCESS_ACROSS_PAIRS && full)
     moved = load_across_pairs(tile, &view, places, reals);
@@ -133,11 +160,68 @@ INLINE uint store_along(local cvec *tile, const pass_view *view, global const ui
   return whole;
 }
 
+INLINE void store_block(vec *re, vec *im, global real *block, uint live, bool stream) {
+  TRANSPOSE(vec, re);
+  TRANSPOSE(vec, im);
+  if (stream) {
+    UNROLLED (uint lane = 0; lane < LANES; lane++) {
+      put(re[lane], block + 2 * lane * LANES, true);
+      put(im[lane], block + (2 * lane + 1) * LANES, true);
+    }
+  } else {
+    UNROLLED (uint lane = 0; lane < LANES; lane++)
+      if (lane < live) {
+        STORE(re[lane], block + 2 * lane * LANES);
+        STORE(im[lane], block + (2 * lane + 1) * LANES);
+      }
+  }
+}
+
+ROUTINE void store_block_rows(local cvec *tile, global const fft_pass *pass,
+                              global const uint *indices, global const real *factors,
+                              global real *block, uint live, bool stream) {
+  const pass_untangling step = pass->untangle;
+  global const uint *places = indices + pass->to.places, *slots = indices + step.slots;
+  const uint columns = pass->to.values / 2, last = step.half_length;
+  const ulong jump = pass->to.jump;
+  const real gain = factors[pass->gain];
+  const bool untangles = untangles_as_it_stores(pass);
+  stream &= sizeof(cvec) >= CACHE_LINE && live == LANES && vector_aligned(block);
+  for (uint first = 0; first < columns; first += LANES, block += jump) {
+    vec re[LANES], im[LANES];
+    if (untangles) {
+      const uint from = min(first, last + 1 - LANES);
+      global const real *weights = factors + step.factors + 4 * from;
+      UNROLLED (uint i = 0; i < LANES; i++) {
+        const uint k = from + i;
+        const cvec z = scale(mix_with_mirror(tile[slots[i == LANES - 1 && k == last ? 0 : k]],
+                                             tile[slots[!i && !k ? 0 : last - k]], weights + 4 * i),
+                             gain);
+        re[i] = z.re, im[i] = z.im;
+      }
+    } else {
+      UNROLLED (uint i = 0; i < LANES; i++) {
+        const cvec z = scale(tile[places[2 * first + i] / 2], gain);
+        re[i] = z.re, im[i] = z.im;
+      }
+    }
+    store_block(re, im, block, live, stream);
+  }
+}
+
 INLINE uint store_across(local cvec *tile, const pass_view *view, global const uint *places,
                          global real *memory, real2 gain) {
-  for (uint v = 0; v < view->values; v++)
-    STORE(*part_at(tile, places[v]) * gain.x + gain.y, memory + value_offset(view, v));
-  return view->values;
+  const pass_view own = *view;
+  if (own.blocked)
+    for (size_t v = 0; v < own.values; v += 2) {
+      const cvec z = scale(tile[places[v] / 2], gain.x);
+      STORE(z.re, memory + v * LANES);
+      STORE(z.im, memory + (v + 1) * LANES);
+    }
+  else
+    for (uint v = 0; v < own.values; v++)
+      STORE(*part_at(tile, places[v]) * gain.x + gain.y, memory + value_offset(&own, v));
+  return own.values;
 }
 
 INLINE uint store_across_pairs(local cvec *tile, const pass_view *view, global const uint *places,
