@@ -7,7 +7,7 @@
 
 #include "filter/methods.h"
 
-enum { CPU_SHARE = 2048, LEAST_STEP = 2 };
+enum { CPU_SHARE = 1920, LEAST_STEP = 2 };
 static const double sigmas_a_step = 1.58, cut_at_sigmas = 4.8;
 
 typedef struct {
@@ -33,24 +33,24 @@ bool tw_sparse_suits(const tw_frame *frame, const tw_convolution *c) {
 static mixing plan_mixing(tw_plan *plan, row_mixture m, double start, double step, double sigma,
                           double gain) {
   const double reach = cut_at_sigmas * sigma;
-  const size_t blocks = tw_divide_up(m.to.height, STENCIL_ROWS), kinds = step > 1 ? 1 : blocks;
-  m.sources = (uint32_t)(2 * reach + (STENCIL_ROWS - 1) * step) + 1;
-  const size_t each = (size_t)m.sources * STENCIL_ROWS;
+  const size_t rows = MIXED_ROWS_FOR(plan->device->lanes);
+  const size_t blocks = tw_divide_up(m.to.height, rows), kinds = step > 1 ? 1 : blocks;
+  m.sources = (uint32_t)(2 * reach + (rows - 1) * step) + 1;
+  const size_t each = (size_t)m.sources * rows;
   m.weights_step = kinds > 1 ? (uint32_t)each : 0;
   int32_t *firsts = tw_plan_host(plan, blocks, sizeof *firsts);
   float *weights = tw_plan_host(plan, kinds * each, sizeof *weights);
   for (size_t b = 0; b < blocks && weights; b++)
-    firsts[b] = (int32_t)ceil(start + (double)(b * STENCIL_ROWS) * step - reach);
-  for (size_t y = 0; y < kinds * STENCIL_ROWS && weights; y++) {
-    const size_t b = y / STENCIL_ROWS;
-    float *own = weights + b * each + y % STENCIL_ROWS;
+    firsts[b] = (int32_t)ceil(start + (double)(b * rows) * step - reach);
+  for (size_t y = 0; y < kinds * rows && weights; y++) {
+    const size_t b = y / rows;
+    float *own = weights + b * each + y % rows;
     double sum = 0;
     for (size_t j = 0; j < m.sources; j++) {
       const double distance = (firsts[b] + (double)j - start - (double)y * step) / sigma;
-      sum += own[j * STENCIL_ROWS] = fabs(distance) < 7 ? (float)exp(-distance * distance / 2) : 0;
+      sum += own[j * rows] = fabs(distance) < 7 ? (float)exp(-distance * distance / 2) : 0;
     }
-    for (size_t j = 0; j < m.sources; j++)
-      own[j * STENCIL_ROWS] = (float)(own[j * STENCIL_ROWS] * gain / sum);
+    for (size_t j = 0; j < m.sources; j++) own[j * rows] = (float)(own[j * rows] * gain / sum);
   }
   tw_plan_check_rounds(
       plan, m.sources * (plan->device->lanes > 1 ? (size_t)CPU_SHARE / plan->device->lanes : 1));
@@ -62,11 +62,11 @@ static void mix(tw_plan *plan, const mixing *m, tw_span input, tw_span output) {
   const sparse_state *s = plan->state;
   const picture to = m->mixture.to;
   const size_t share = plan->device->lanes > 1 ? CPU_SHARE : plan->device->threads;
-  TW_LAUNCH(
-      plan, s->kernel,
-      tw_divide_up((size_t)to.width * to.channels, share) * tw_divide_up(to.height, STENCIL_ROWS),
-      TW_SPAN(input), TW_SPAN(output), TW_VALUE(m->mixture), TW_MEMORY(m->weights),
-      TW_MEMORY(m->firsts), TW_UINT(share));
+  TW_LAUNCH(plan, s->kernel,
+            tw_divide_up((size_t)to.width * to.channels, share) *
+                tw_divide_up(to.height, MIXED_ROWS_FOR(plan->device->lanes)),
+            TW_SPAN(input), TW_SPAN(output), TW_VALUE(m->mixture), TW_MEMORY(m->weights),
+            TW_MEMORY(m->firsts), TW_UINT(share));
 }
 
 static void run(tw_plan *plan, const tw_job *job) {

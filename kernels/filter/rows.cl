@@ -3,40 +3,56 @@
 
 #include "image/border.cl"
 
-// The type is a constant in each copy of this loop.
-INLINE void mix(vec *sums, global const void *input, uint type, const row_mixture *m,
-                global const float *weights, int first, uint x) {
-  const ulong samples = m->from.width * m->from.channels;
-  for (uint j = 0; j < m->sources; j++, weights += STENCIL_ROWS) {
-    const int row = border_index(first + (int)j, m->from.height, m->border);
-    if (row < 0) continue;
-    const vec values = read_samples(input, row * samples + x, type);
-    PREFETCH((global const uchar *)input + (row * samples + x) * sample_bytes(type) + 128);
-    UNROLLED (int k = 0; k < STENCIL_ROWS; k++) sums[k] += values * weights[k];
+enum { MIXED_ROWS = MIXED_ROWS_FOR(LANES), MIXED_VECTORS = LANES > 1 ? 3 : 1 };
+
+typedef vec mixture[MIXED_VECTORS][MIXED_ROWS];
+
+// The kernel has a copy of this loop for each common case, where `type` and `inside` are constants.
+INLINE void mix(mixture sums, global const uchar *input, uint type, bool inside,
+                const row_mixture *m, global const float *weights, int first, const uint *x) {
+  const ulong pitch = (ulong)m->from.width * m->from.channels * sample_bytes(type);
+  for (long j = first; j < first + (long)m->sources; j++, weights += MIXED_ROWS) {
+    const long row = inside ? j : border_index(j, m->from.height, m->border);
+    if (!inside && row < 0) continue;
+    PREFETCH(input + row * pitch + x[0] * sample_bytes(type) + 192);
+    vec values[MIXED_VECTORS];
+    UNROLLED (int i = 0; i < MIXED_VECTORS; i++)
+      values[i] = read_samples(input + row * pitch, x[i], type);
+    UNROLLED (int k = 0; k < MIXED_ROWS; k++)
+      UNROLLED (int i = 0; i < MIXED_VECTORS; i++) sums[i][k] += values[i] * weights[k];
   }
 }
 
-// Rows are at least a vector long, and the last vector overlaps the one before.
+INLINE void write_mixture(const vec *sums, global void *output, const row_mixture *m, uint y,
+                          uint x) {
+  const ulong samples = m->to.width * m->to.channels;
+  UNROLLED (uint k = 0; k < MIXED_ROWS; k++)
+    if (y + k < m->to.height)
+      write_samples(output, (y + k) * samples + x, m->to.type, within(sums[k], m->least, m->most));
+}
+
+// Rows are at least a vector long, and the last vectors overlap those before.
 KERNEL mix_rows(SPAN(const uchar, input), SPAN(uchar, output), row_mixture m,
                 global const float *weights, global const int *firsts, uint share) {
   OPEN(input);
   OPEN(output);
   const uint samples = m.to.width * m.to.channels, strips = (samples + share - 1) / share;
   const uint block = get_group_id(0) / strips, left = get_group_id(0) % strips * share,
-             y = block * STENCIL_ROWS;
+             y = block * MIXED_ROWS, step = MIXED_VECTORS * LANES;
+  const int first = firsts[block];
+  const bool inside = first >= 0 && first + m.sources <= m.from.height;
   weights += (ulong)block * m.weights_step;
-  SHARE (v, (min(share, samples - left) + LANES - 1) / LANES) {
-    const uint x = min(left + v * LANES, samples - LANES);
-    vec sums[STENCIL_ROWS] = {0};
-    if (m.from.type == SAMPLE_REAL)
-      mix(sums, input, SAMPLE_REAL, &m, weights, firsts[block], x);
-    else if (m.from.type == SAMPLE_UINT8)
-      mix(sums, input, SAMPLE_UINT8, &m, weights, firsts[block], x);
+  SHARE (v, (min(share, samples - left) + step - 1) / step) {
+    uint x[MIXED_VECTORS];
+    UNROLLED (int i = 0; i < MIXED_VECTORS; i++)
+      x[i] = min(left + v * step + i * LANES, samples - LANES);
+    mixture sums = {0};
+    if (inside && m.from.type == SAMPLE_REAL)
+      mix(sums, input, SAMPLE_REAL, true, &m, weights, first, x);
+    else if (inside && m.from.type == SAMPLE_UINT8)
+      mix(sums, input, SAMPLE_UINT8, true, &m, weights, first, x);
     else
-      mix(sums, input, SAMPLE_UINT16, &m, weights, firsts[block], x);
-    UNROLLED (uint k = 0; k < STENCIL_ROWS; k++)
-      if (y + k < m.to.height)
-        write_samples(output, (ulong)(y + k) * samples + x, m.to.type,
-                      within(sums[k], m.least, m.most));
+      mix(sums, input, m.from.type, false, &m, weights, first, x);
+    UNROLLED (int i = 0; i < MIXED_VECTORS; i++) write_mixture(sums[i], output, &m, y, x[i]);
   }
 }

@@ -30,10 +30,14 @@ typedef struct {
 /* Rows that the direct filter makes at once, so that each load feeds several sums. */
 enum { DIRECT_ROWS = 8, DIRECT_VECTORS = 8 };
 
-/* The rows that the stencil, and the mixing of rows, make at once. */
+/* The rows that the stencil makes at once. */
 enum { STENCIL_ROWS = 8 };
 
-/* out[y] = Σ weights[j][y mod STENCIL_ROWS] in[first + j], with the weights and first of y's block.
+/* The rows that mix_rows makes at once. A CPU takes few rows of several vectors, to load fewer
+ * weights. */
+#define MIXED_ROWS_FOR(lanes) ((lanes) > 1 ? 4 : 8)
+
+/* out[y] = Σ weights[j][y mod those rows] in[first + j], with the weights and first of y's block.
  */
 typedef struct {
   picture from, to;

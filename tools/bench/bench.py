@@ -9,6 +9,7 @@ import platform
 from pathlib import Path
 
 import against
+import backend
 import calls
 import command
 import filters
@@ -26,6 +27,8 @@ GROUPS = {
     "sweep": transforms.sweep,
     "products": products.table,
     "filters": filters.linear,
+    "bytes": filters.in_bytes,
+    "backend": backend.table,
     "inpainting": filters.inpainting,
     "folders": command.folders,
     "startup": command.startup,

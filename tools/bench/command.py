@@ -109,6 +109,8 @@ def folders(settings: Settings) -> None:
             "one JPEG of 100 megapixels",
             *run(settings, folder, "gaussian huge.jpg -o soft.jpg --sigma 8"),
         )
+        row("the same, notch", *run(settings, folder, "notch huge.jpg -o soft.jpg"))
+        row("the same, deblur", *run(settings, folder, "deblur huge.jpg -o soft.jpg --disk 5"))
         for count in 100, 1000:
             album(settings, folder / str(count), count, 512, 768)
             row(
@@ -126,7 +128,9 @@ _FIRST_RUNS = [
     "gaussian in.png -o o.png --sigma 8",
     "convolve in.png -o o.png --kernel x.npy",
     "notch in.png -o o.png",
+    "destripe in.png -o o.png --lines rows",
     "deblur in.png -o o.png --gaussian 1",
+    "deblur in.png -o o.png",
     "inpaint in.png -o o.png --mask mask.png",
     "inpaint in.png -o o.png --mask mask.png --method best",
     "compress in.png -o o.png --keep 0.1",

@@ -60,6 +60,35 @@ def linear(settings: Settings) -> None:
         )
 
 
+def in_bytes(settings: Settings) -> None:
+    heading("Filters on 4000 x 3000 8-bit colour", "work", "ms", "target", "OpenCV")
+    cv2, image = (
+        _opencv(),
+        np.rint(255 * photograph(settings, HEIGHT, WIDTH, True)).astype(np.uint8),
+    )
+    ours, theirs = np.empty_like(image), np.empty_like(image)
+    mask = np.array([[0, -1, 0], [-1, 5, -1], [0, -1, 0]], np.float32)
+    for sigma in 0, 1, 2, 8, 32:
+        work = (
+            partial(twiddle.gaussian, image, sigma)
+            if sigma
+            else partial(twiddle.convolve, image, mask)
+        )
+        contenders: dict[str, Contender] = {"ours": partial(work, device=settings.device, out=ours)}
+        if cv2:
+            peer = (
+                partial(cv2.GaussianBlur, image, (0, 0), sigma)
+                if sigma
+                else partial(cv2.filter2D, image, -1, mask)
+            )
+            contenders["OpenCV"] = partial(peer, dst=theirs, borderType=cv2.BORDER_REFLECT)
+        times = race(contenders, settings)
+        # OpenCV cuts an 8-bit Gaussian at three sigmas, and rounds its weights.
+        verify("ours", ours / 1.0, (theirs if cv2 else work(device="reference")) / 1.0, 1e-2)
+        name = f"Gaussian, sigma {sigma}" if sigma else "3 x 3 mask"
+        row(name, 1e3 * times["ours"], "1.1x", *ratios(times, ["OpenCV"], 1.1))
+
+
 def _compare(
     name: str,
     truth: Array,
