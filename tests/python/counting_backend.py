@@ -19,7 +19,7 @@ def counted(name, function):
     return call
 
 
-_backend.FEWEST_SERVED = 0
+_backend.repays = lambda *_: True
 _backend.hand_back = counted("declined", _backend.hand_back)
 twiddle.fft.serve = counted("all", twiddle.fft.serve)
 scipy.fft.set_global_backend(twiddle.fft)

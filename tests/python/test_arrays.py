@@ -120,9 +120,10 @@ def test_progress_is_heard_and_can_cancel(volume):
 def test_as_the_global_backend_scipy_keeps_the_rest(run):
     script = """
 import numpy as np, scipy.fft as f, twiddle
-x = np.random.default_rng(0).normal(size=(300, 300))
+x = np.random.default_rng(0).normal(size=(600, 600))
 calls = [lambda: f.dst(x), lambda: f.fft(x.astype("g"))]
-calls += [lambda: f.fft(x[0]), lambda: f.fftn(x, axes=())]
+calls += [lambda: f.fft(x[0]), lambda: f.fftn(x, axes=()), lambda: f.fft(x, None, 0)]
+calls += [lambda: f.dct(x.ravel()), lambda: f.rfft(x.reshape(4, -1))]
 wanted, served = [call() for call in calls], f.rfft(x)
 f.set_global_backend(twiddle.fft)
 assert all((call() == y).all() for call, y in zip(calls, wanted))

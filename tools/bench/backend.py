@@ -27,7 +27,7 @@ def table(settings: Settings) -> None:
         ("fft of 4096, handed back", partial(fft.fft, noise(4096) + 0j), 0.8),
         (f"fft of {edge}", partial(fft.fft, noise(edge) + 0j), 0.8),
         (f"rfft of {edge}", partial(fft.rfft, noise(edge)), 0.8),
-        (f"dct of {edge}", partial(fft.dct, noise(edge)), 0.8),
+        (f"{edge // 4096} DCTs of 4096", partial(fft.dct, noise((edge // 4096, 4096))), 0.8),
         (f"{edge // 64} rffts of 64", partial(fft.rfft, noise((edge // 64, 64))), 0.8),
     ]
     with fft.set_workers(CORES):

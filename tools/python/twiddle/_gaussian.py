@@ -102,6 +102,8 @@ def gaussian(
 
 
 def _for_each_axis(sigma: Any, order: Any, usual: int) -> tuple[list[Any], list[Any]]:
+    if isinstance(sigma, int | float) and isinstance(order, int) and not order:
+        return [sigma] * usual, [0] * usual
     counts = {len(each) for each in (sigma, order) if np.ndim(each)} or {usual}
     if len(counts) > 1 or 0 in counts:
         raise ArgumentError("sigma and order must be for the same axes, and at least one")
