@@ -8,9 +8,7 @@
 
 tw_cache_key tw_cache_key_of(const tw_device_info *device, const char *shelf, const char *subject,
                              const char *details) {
-  const char *layers = getenv("OPENCL_LAYERS"); /* they are part of the driver */
-  const char *parts[] = {device->name,         device->platform, device->driver,
-                         layers ? layers : "", subject,          details};
+  const char *parts[] = {device->name, device->platform, device->driver, subject, details};
   tw_cache_key key = {shelf};
   tw_sha256 hash = tw_sha256_begin();
   for (size_t i = 0; i < TW_COUNT(parts); i++) tw_sha256_add(&hash, parts[i], strlen(parts[i]) + 1);

@@ -15,7 +15,9 @@ typedef struct {
 static inline tw_span tw_span_at(tw_span span, size_t bytes) {
   return (tw_span){span.memory, span.offset + bytes};
 }
-static inline void *tw_span_host(tw_span span) { return (char *)span.memory + span.offset; }
+static inline void *tw_span_host(tw_span span) {
+  return span.memory ? (char *)span.memory + span.offset : NULL;
+}
 
 const tw_device_info *tw_context_device(const tw_context *context);
 static inline bool tw_is_reference(const tw_context *context) {

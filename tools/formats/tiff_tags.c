@@ -189,7 +189,7 @@ static bool append_entries(FILE *file, bool big, entry *entries, size_t count, c
   size_t kept = 0;
   for (size_t i = 0; i < count; i++)
     if (!notes_find(tags, entries[i].tag)) entries[kept++] = entries[i];
-  for (const note *tag = tags->items; tag < tags->items + tags->count; tag++) {
+  for (const note *tag = tags->items; tag && tag < tags->items + tags->count; tag++) {
     entry *added = &entries[kept++];
     *added = (entry){(uint16_t)tag->code, tag->type};
     store_number(added->rest, word, big_endian, tag->value.size / value_bytes(tag->type));
@@ -239,7 +239,7 @@ static bool amend_directory(FILE *file, bool big, const notes *tags, uint64_t *l
 
 static bool list_tags(const raster *image, const page *p, notes *tags) {
   bool ok = true;
-  for (const note *tag = p->tags.items; ok && tag < p->tags.items + p->tags.count; tag++)
+  for (const note *tag = p->tags.items; ok && tag && tag < p->tags.items + p->tags.count; tag++)
     if (tag->code != TAG_GDAL_NODATA || p->has_nodata)
       ok = notes_add(tags, tag->code, tag->type, tag->value);
   const note blocks[] = {{TAG_XMP, TIFF_BYTE, image->xmp},
