@@ -23,17 +23,26 @@ typedef JOIN(REAL, 16) cvec;
 #define im hi
 #endif
 
+#if LANES == 1
+// A compiler splits the loads and stores of a vector whose parts are only ever used apart.
+INLINE cvec add(cvec a, cvec b) { return a + b; }
+INLINE cvec subtract(cvec a, cvec b) { return a - b; }
+INLINE cvec scale(cvec a, vec factor) { return a * factor; }
+INLINE cvec add_scaled(cvec a, cvec b, vec factor) { return b * factor + a; }
+INLINE cvec multiply(cvec a, cvec b) { return a.re * b + a.im * (cvec)(-b.im, b.re); }
+#else
 INLINE cvec add(cvec a, cvec b) { return (cvec){a.re + b.re, a.im + b.im}; }
 INLINE cvec subtract(cvec a, cvec b) { return (cvec){a.re - b.re, a.im - b.im}; }
 INLINE cvec scale(cvec a, vec factor) { return (cvec){a.re * factor, a.im * factor}; }
 INLINE cvec add_scaled(cvec a, cvec b, vec factor) {
   return (cvec){b.re * factor + a.re, b.im * factor + a.im};
 }
-INLINE cvec conjugate(cvec a) { return (cvec){a.re, -a.im}; }
-INLINE cvec times_minus_i(cvec a) { return (cvec){a.im, -a.re}; }
 INLINE cvec multiply(cvec a, cvec b) {
   return (cvec){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
+#endif
+INLINE cvec conjugate(cvec a) { return (cvec){a.re, -a.im}; }
+INLINE cvec times_minus_i(cvec a) { return (cvec){a.im, -a.re}; }
 
 // Part i of an array of them. This counts in bytes, because Mesa 22 drops an index on a pointer
 // that was cast from a struct to its first member.

@@ -11,6 +11,12 @@
 #define RADIX(s) ((const uint[]){RADICES}[s])
 #define STAGES (sizeof((const uint[]){RADICES}) / sizeof(uint))
 
+// With a bound that is known only once the stages are unrolled, Clang keeps the points in memory.
+enum { MOST_POINTS = 16 };
+#define EACH_POINT(k)                         \
+  UNROLLED (uint k = 0; k < MOST_POINTS; k++) \
+    if (k < radix)
+
 typedef struct {
   ulong jump, lane;
   uint shift, access;
@@ -54,20 +60,21 @@ INLINE void run_stage(uint s, uint span, local cvec *tile, global const fft_pass
     if (i >= COLUMNS * count || (COLUMNS > 1 && column >= live)) continue;
     local cvec *own = tile + column * PITCH;
     global const real *twiddles = t.factors + pass->stages[s].twiddles;
-    cvec v[16];
-    UNROLLED (uint k = 0; k < radix; k++)
+    cvec v[MOST_POINTS];
+    EACH_POINT (k)
       v[k] = reads ? load_pairs(source + offset_of(from, column, j + k * apart))
                    : own[STAGE_SLOT(first, k)];
     small_dft(v, radix, t.factors + pass->stages[s].roots);
     if (!writes) {
-      TURN(UNROLLED);
-      UNROLLED (uint k = 0; k < radix; k++) own[STAGE_SLOT(first, k)] = v[k];
+      EACH_POINT (k)
+        if (k) v[k] = multiply(v[k], broadcast(TWIDDLE(k)));
+      EACH_POINT (k) own[STAGE_SLOT(first, k)] = v[k];
       continue;
     }
     const pass_scaling scaling = pass->scalings[1];
     const real gain = t.factors[pass->gain];
 
-    UNROLLED (uint k = 0; k < radix; k++) {
+    EACH_POINT (k) {
       const uint forward = butterfly + k * count,
                  bin = INVERSE && forward ? POINTS - forward : forward;
       const cvec z = TWIDDLED ? scaled_point(v[k], scaling, t.factors, t.lane_factors, at.tile,
