@@ -84,6 +84,7 @@ double relative_error(const void *got, const void *wanted, size_t count, tw_prec
 
 void *run_once(tw_plan *plan, const void *first, const void *second) {
   void *output = array(tw_plan_bytes(plan, TW_OUTPUT), 1);
+  assert_string_equal(tw_plan_notice(plan), ""); /* a fallback would hide a wrong kernel */
   OK(tw_run_pair(plan, first, second, output));
   tw_plan_destroy(plan);
   return output;

@@ -11,6 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         /* What the reader calls a number, the C library must read to its end. */
         char *end;
         strtod(table.words[i], &end);
+        if (*end == '/' && expected == TEXT_MATRIX) strtod(end + 1, &end);
         if (*end) abort();
         text_as_integer(table.words[i], &(text_integer){0});
       }
