@@ -4,10 +4,14 @@
 
 static tw_exact direct_root(uint64_t power, uint64_t order, bool conjugate) {
   const long double turn = 6.283185307179586476925286766559005768L;
-  /* Only the angle within a quadrant is rounded, which keeps 1, i, -1 and -i exact. */
-  const uint64_t quadrant = 4 * power / order;
-  const long double angle = turn * (long double)(4 * power - quadrant * order) / (4.0L * order);
-  tw_exact root = {cosl(angle), sinl(angle)};
+  /* Only the angle within an octant is rounded, which keeps 1, i, -1 and -i exact. It also spares
+   * cosl its own reduction, which fails where a Windows program has the x87 set to 53 bits. */
+  const uint64_t quadrant = 4 * power / order, within = 4 * power - quadrant * order;
+  const bool is_steep = 2 * within > order;
+  const long double angle =
+      turn * (long double)(is_steep ? order - within : within) / (4.0L * order);
+  tw_exact root =
+      is_steep ? (tw_exact){sinl(angle), cosl(angle)} : (tw_exact){cosl(angle), sinl(angle)};
   for (uint64_t i = 0; i < quadrant % 4; i++) root = (tw_exact){-root.im, root.re};
   return (tw_exact){root.re, conjugate ? root.im : -root.im};
 }

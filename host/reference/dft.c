@@ -6,10 +6,14 @@
 #include "reference/reference.h"
 #include "runtime/error.h"
 
-/* e^(-iπ numerator / denominator), for a ratio below 2. */
+/* e^(-iπ numerator / denominator), for a ratio below 2. Angles stay within π/4, since cosl cannot
+ * reduce them where a Windows program has the x87 set to 53 bits. */
 static double complex half_turns(uint64_t numerator, uint64_t denominator) {
-  const long double angle = 3.141592653589793238462643383279502884L * numerator / denominator;
-  return (double)cosl(angle) - I * (double)sinl(angle);
+  const double complex quarters[] = {1, -I, -1, I};
+  const uint64_t nearest = (4 * numerator + denominator) / (2 * denominator);
+  const int64_t rest = (int64_t)(2 * numerator) - (int64_t)(nearest * denominator);
+  const long double angle = 1.570796326794896619231321691639751442L * rest / denominator;
+  return quarters[nearest % 4] * ((double)cosl(angle) - I * (double)sinl(angle));
 }
 
 static void radix2(const tw_dft *dft, double complex *x) {

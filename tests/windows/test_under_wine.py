@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +11,15 @@ import tifffile
 from PIL import Image
 from scipy import ndimage
 
+CROSS = Path(os.environ.get("TWIDDLE_CROSS", ""))
+PROGRAMS = CROSS / "x86_64-windows-gnu/bin"
 ENV = {"LC_ALL": "C.UTF-8"}
 
 
 @pytest.fixture
 def wine(run):
     def call(program, *words, env=None, **options):
-        path = Path(os.environ["TWIDDLE_WINDOWS"], f"{program}.exe")
+        path = PROGRAMS / f"{program}.exe"
         return run("wine", path, *words, env={**ENV, **(env or {})}, **options)
 
     return call
@@ -54,3 +57,18 @@ def test_a_folder_with_names_in_any_script(wine, random):
 def test_products_in_text(wine):
     Path("a.txt").write_bytes(b"1 2\r\n")
     assert wine("twiddle", "polymul", "a.txt", "a.txt", "--mod", "2^64").stdout == "1 4 4\n"
+
+
+def test_the_package_in_a_python_that_msvc_built(wine, root):
+    shutil.copytree(root / "tools/python/twiddle", "twiddle")
+    shutil.copy(PROGRAMS / "libtwiddle.dll", "twiddle")
+    script = """
+import numpy as np, twiddle
+x = np.random.default_rng(0).normal(size=(6, 1009))
+for device in "cpu", "reference":
+    error = twiddle.fft.rfft2(x, device=device) - np.fft.rfft2(x)
+    assert np.linalg.norm(error) < 2e-15 * np.linalg.norm(np.fft.rfft2(x))
+assert twiddle.bigmul(3**99, -(7**80)) == -(3**99) * 7**80
+assert twiddle.selftest()"""
+    env = {"PYTHONPATH": CROSS / "packages", "TWIDDLE_LIBRARY": "", "TWIDDLE_CACHE_DIR": "cache"}
+    wine(CROSS / "python/python", "-c", script, env=env, input="")
