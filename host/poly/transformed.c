@@ -122,6 +122,10 @@ static poly_array plan_finish(tw_plan *plan, const tw_product_state *product,
                                 : checked          ? FINISH_CHECKED
                                                    : FINISH_COMBINED};
   if (finish.mode == FINISH_WIDE) negated_half_product(transform, finish.offset);
+  const size_t share = tw_min(
+      tw_product(product->output_length, plan->batch * product->options.rows), TW_GROUP_SHARE);
+  tw_plan_check_rounds(plan, tw_divide_up(share, (size_t)engine->lanes * plan->device->threads) *
+                                 (combines ? transform->prime_count + 1 : 1) * (6 + 2 * partials));
   method->finish = tw_engine_kernel(engine, "finish");
   method->finish_description = tw_plan_table(plan, &finish, sizeof finish);
   return tw_engine_coefficients(engine, settled);

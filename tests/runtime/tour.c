@@ -11,6 +11,8 @@ static const tw_image small = {.size = sizeof small, .width = 22, .height = 18};
 /* A tolerance of 0 asks for the same bytes. */
 static void compare(tw_plan *const plans[2], const void *first, const void *second,
                     tw_precision precision, double tolerance, int line) {
+  if (*tw_plan_notice(plans[0]))
+    fail_msg("line %d, %s: %s", line, tw_plan_method(plans[0]), tw_plan_notice(plans[0]));
   const size_t bytes = tw_plan_bytes(plans[0], TW_OUTPUT);
   const void *got = run_once(plans[0], first, second), *wanted = run_once(plans[1], first, second);
   const double error =
@@ -83,7 +85,9 @@ static void products(void **state) {
       &TW_NTT(.length = 16, .modulus = 17, .ring = TW_NEGACYCLIC, .pairs = 1));
   TRY(0, x, y, tw_plan_polymul,
       &TW_POLYMUL(.length = {16}, .modulus = TW_GOLDILOCKS, .ring = TW_NEGACYCLIC, .rows = 2));
-  TRY(0, x, y, tw_plan_bigmul, &TW_BIGMUL(.limbs = {1020, 5}, .batch = 5));
+  /* At 4 lanes llvmpipe refuses more, as it would cut the loops short. */
+  TRY(0, x, y, tw_plan_bigmul,
+      &TW_BIGMUL(.limbs = {1020, 5}, .batch = device_info.lanes == 4 ? 3 : 5));
   TRY(1e-6, x, y, tw_plan_polymul, &TW_POLYMUL(.length = {3}, .type = {TW_FLOAT32, TW_FLOAT32}));
   TRY(1e-6, x, y, tw_plan_polymul,
       &TW_POLYMUL(.length = {24}, .ring = TW_NEGACYCLIC, .type = {TW_FLOAT32, TW_FLOAT32}));
