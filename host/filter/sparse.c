@@ -35,7 +35,7 @@ static mixing plan_mixing(tw_plan *plan, row_mixture m, double start, double ste
   const double reach = cut_at_sigmas * sigma;
   const size_t rows = MIXED_ROWS_FOR(plan->device->lanes);
   const size_t blocks = tw_divide_up(m.to.height, rows), kinds = step > 1 ? 1 : blocks;
-  m.sources = (uint32_t)(2 * reach + (rows - 1) * step) + 1;
+  m.sources = (uint32_t)(2 * reach + (double)(rows - 1) * step) + 1;
   const size_t each = (size_t)m.sources * rows;
   m.weights_step = kinds > 1 ? (uint32_t)each : 0;
   int32_t *firsts = tw_plan_host(plan, blocks, sizeof *firsts);

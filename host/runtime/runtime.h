@@ -16,7 +16,7 @@ static inline tw_span tw_span_at(tw_span span, size_t bytes) {
   return (tw_span){span.memory, span.offset + bytes};
 }
 static inline void *tw_span_host(tw_span span) {
-  return span.memory ? (char *)span.memory + span.offset : NULL;
+  return span.offset ? (char *)span.memory + span.offset : span.memory;
 }
 
 const tw_device_info *tw_context_device(const tw_context *context);
