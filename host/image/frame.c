@@ -11,6 +11,8 @@ tw_status tw_plan_frame(tw_plan *plan, const void *given) {
   plan->slice = 1;
   plan->operands[TW_FIRST] = tw_picture_extent(request->frame->from);
   plan->operands[TW_OUTPUT] = tw_picture_extent(tw_output_of(request->frame));
+  /* Steps ask for their kernels as they run, when it is too late to take smaller groups. */
+  if (plan->device->threads > 1) tw_image_kernel(plan, "extract");
   return request->planner(plan, request->frame, request->options);
 }
 
