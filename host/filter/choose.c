@@ -24,7 +24,8 @@ static tw_approach choose_approach(const tw_plan *plan, const tw_frame *frame,
   const bool is_large =
       tw_area(frame->from) * frame->from.channels >= FEWEST_SAMPLES_TO_COMPILE_FOR;
   const double usual_cost = tw_context_tuning(plan->context)->direct_percent / 100.0;
-  if (c->method == TW_FILTER_AUTO && is_large && tw_sparse_suits(frame, c) &&
+  if (c->method == TW_FILTER_AUTO && is_large &&
+      tw_sparse_suits(frame, c, tw_min(largest_spectrum, plan->device->largest_buffer_bytes)) &&
       usual_cost * c->down.sigma >= 3)
     return TW_BY_SPARSE_ROWS;
   if (c->method != TW_FILTER_FFT && is_large && tw_stencil_suits(plan, frame, c) &&

@@ -13,7 +13,7 @@ bool tw_stencil_suits(const tw_plan *plan, const tw_frame *frame,
 void tw_plan_stencil(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution);
 
 /* sparse.c: a wide Gaussian on fewer rows, which `planner` blurs along their length. */
-bool tw_sparse_suits(const tw_frame *frame, const tw_convolution *convolution);
+bool tw_sparse_suits(const tw_frame *frame, const tw_convolution *convolution, size_t budget);
 void tw_plan_sparse(tw_plan *plan, const tw_frame *frame, const tw_convolution *convolution,
                     tw_frame_planner planner);
 

@@ -22,8 +22,11 @@ typedef struct {
   tw_span few, blurred;
 } sparse_state;
 
-bool tw_sparse_suits(const tw_frame *frame, const tw_convolution *c) {
-  return !c->kernel && !c->is_band && c->identity == 0 && c->offset == 0 &&
+bool tw_sparse_suits(const tw_frame *frame, const tw_convolution *c, size_t budget) {
+  const double both_copies =
+      2.0 * sizeof(float) * (double)tw_area(frame->from) * frame->from.channels;
+  return both_copies <= (double)budget * floor(c->down.sigma / sigmas_a_step) && !c->kernel &&
+         !c->is_band && c->identity == 0 && c->offset == 0 &&
          c->down.sigma >= LEAST_STEP * sigmas_a_step && c->down.sigma <= frame->from.height / 2.0 &&
          (size_t)frame->from.width * frame->from.channels >= TW_MOST_LANES;
 }

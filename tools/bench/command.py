@@ -161,7 +161,8 @@ def startup(settings: Settings) -> None:
             )
             cold, *warm = (run(settings, folder, words, environment=caches)[0] for _ in range(6))
             row(
-                " ".join(word for word in words.split() if word.isalpha() and len(word) > 1),
+                " ".join(word for word in words.split() if word.isalpha() and len(word) > 1)
+                + ", known blur" * ("--gaussian" in words),
                 cold,
                 min(warm),
             )

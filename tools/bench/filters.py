@@ -1,12 +1,12 @@
 """Filters and reconstruction against OpenCV."""
 
 import importlib.util
-import resource
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -116,7 +116,8 @@ def _time_and_memory(settings: Settings, height: int, width: int) -> tuple[float
     seconds = race(
         {"ours": lambda: twiddle.inpaint(image, mask, device=settings.device)}, settings
     )["ours"]
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+    # getrusage would report the parent's peak.
+    return seconds, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) >> 10
 
 
 def inpainting(settings: Settings) -> None:
