@@ -64,7 +64,7 @@ typedef struct tw_deblur_options {
   double cutoff;     /* INVERSE: the width of a Gaussian low-pass, in bins; default none */
   double noise;      /* its standard deviation, with white at 1; default: estimated */
   tw_deblur_method method;
-  uint32_t iterations;           /* default 16, or 8 for colour above 2 megapixels */
+  uint32_t iterations;           /* default 16, or 9 for colour above 2 megapixels */
   double disk;                   /* the radius of a defocus */
   double motion, motion_degrees; /* a line's length, and its angle anticlockwise from the rows */
   size_t widest; /* the widest blur looked for, up to 301; the default grows with the image */

@@ -137,9 +137,9 @@ static double settle_noise(const solver *s) {
 }
 
 static void share_iterations(solver *s) {
-  /* Sixteen gain some 0.3 dB on eight, which is not worth seconds. */
+  /* Nine leave colour three; sixteen gain some 0.4 dB more, which is not worth seconds. */
   const bool is_long_job = s->together == 3 && tw_area(s->job->from) > 2000000;
-  const size_t full = tw_or(s->job->options->iterations, is_long_job ? 8 : 16);
+  const size_t full = tw_or(s->job->options->iterations, is_long_job ? 9 : 16);
   for (size_t c = 0; c < s->job->from.channels; c++) {
     const component *first = &s->components[c - c % s->together];
     component *part = &s->components[c];

@@ -142,7 +142,7 @@ const command deblur_command = {
              &deblur.cutoff, 0, 1e9},
             {"--noise", "V", "its standard deviation, with white at 1; default: estimated",
              parse_positive, &deblur.noise, 0, 1e9},
-            {"--iterations", "N", "default 16, or 8 for a large colour picture", parse_count,
+            {"--iterations", "N", "default 16, or 9 for a large colour picture", parse_count,
              &deblur.iterations, 1, 1e6},
             {0}},
     .traits = READS_IMAGES,
