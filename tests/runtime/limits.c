@@ -67,8 +67,7 @@ static void a_filter_is_three_launches_and_a_second_size_compiles_nothing(void *
              &TW_IMAGE(.width = side, .height = side - 7, .sample = TW_SAMPLE_UINT8),
              &TW_GAUSSIAN(.sigma = 30, .method = TW_FILTER_FFT));
       if (run) assert_int_equal(shim.launches, 3);
-      if (side > 50) assert_int_equal(shim.sources_built, 0);
-      shim.sources_built = 0;
+      assert_int_equal(shim.sources_built, 1);
     }
   tw_context_destroy(context);
 }
